@@ -1,0 +1,5 @@
+"""`python -m baranov`."""
+
+from baranov.cli.main import main
+
+main()

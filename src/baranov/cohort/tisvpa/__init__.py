@@ -1,0 +1,1 @@
+"""TISVPA: an independent implementation of Vasilyev's (2005) robust separable cohort model."""

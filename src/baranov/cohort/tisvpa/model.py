@@ -1,0 +1,31 @@
+"""TISVPA behind the models' common door."""
+
+from typing import ClassVar
+
+from baranov.cohort.model import Description, Solution
+from baranov.cohort.tisvpa.settings import TisvpaSettings
+from baranov.data.stock import Stock
+
+
+class Tisvpa(TisvpaSettings):
+    """The triple instantaneous separable VPA of Vasilyev (2005), with its settings as arguments.
+
+    The share of a cohort that is caught is f(year) s(age) g(cohort). One number, the last year's
+    effort, is tuned to the catches and indices under a robust loss. An error in the last year's
+    catch therefore goes straight into the stock: compare it with another model.
+    """
+
+    name: ClassVar[str] = "tisvpa"
+    title: ClassVar[str] = "TISVPA"
+
+    def _solve(self, stock: Stock) -> Solution:
+        from baranov.cohort.tisvpa.fitting import fit_tisvpa  # loads Numba
+
+        return fit_tisvpa(stock, self)
+
+    def _describe(self, stock: Stock, solution: Solution) -> Description:
+        from baranov.cohort.tisvpa.checks import fit_checks
+        from baranov.cohort.tisvpa.tables import result_tables
+
+        working = solution.working
+        return Description(result_tables(stock, working), fit_checks(stock, self, working))

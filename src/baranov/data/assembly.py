@@ -1,0 +1,230 @@
+"""Tables as given to one aligned stock, with a note for every repair."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from baranov.data.checks import Check, list_cells
+from baranov.data.index import Index
+from baranov.data.quantities import MOST_AGES, MOST_INDICES, MOST_YEARS, QUANTITIES
+from baranov.data.settings import SettingError, nearest
+from baranov.data.stock import Stock
+from baranov.data.table import Table, TableLike, as_table
+from baranov.errors import InputError
+from baranov.language import _, span
+from baranov.numerics.arrays import Floats, ratio
+
+
+def assemble(
+    name: str, given: Mapping[str, TableLike], indices: Iterable[Index], notes: Iterable[Check] = ()
+) -> Stock:
+    """Align the tables on the years and ages of the catch."""
+    notes = list(notes)
+    tables = {key: _checked(key, table, notes) for key, table in given.items()}
+    _require(name, tables)
+    catch = tables.get("catch_numbers") or tables["landing_numbers"]
+    years, ages = _extent(catch)
+    arrays = {key: _aligned(key, table, years, ages, catch, notes) for key, table in tables.items()}
+    sources = {key: table.source for key, table in tables.items()}
+    _combine_landings_and_discards(arrays, sources, notes)
+    _supply_defaults(arrays, sources, notes)
+    ordered = {key: arrays[key] for key in QUANTITIES if key in arrays}
+    named = _distinct(list(indices), notes)
+    return Stock(name, years, ages, ordered, named, None, None, sources, tuple(notes))
+
+
+def _checked(key: str, given: TableLike, notes: list[Check]) -> Table:
+    """Refuse impossible values, and turn the negative codes for "missing" into NaN."""
+    if key not in QUANTITIES:
+        raise SettingError(
+            (key,),
+            _("there is no such table. The nearest is {nearest}.").format(
+                nearest=nearest(key, QUANTITIES)
+            ),
+        )
+    quantity = QUANTITIES[key]
+    table = as_table(given, key, "age" if quantity.by_age else "year")
+    too_high = np.argwhere((table.values > quantity.highest) | np.isinf(table.values))
+    if len(too_high):
+        row, column = too_high[0]
+        raise InputError(
+            _(
+                "{place}: {value:g} is too high for {label}, which lies between 0 and {highest:g}. "
+                "Check that this is the right table, and divide percentages by 100."
+            ).format(
+                place=table.place(row),
+                value=table.values[row, column],
+                label=_(quantity.label),
+                highest=quantity.highest,
+            )
+        )
+    negative = table.values < 0
+    if negative.any():
+        detail = _("{source}: negative values are read as missing").format(source=table.source)
+        if table.years and table.ages:
+            detail += ": " + list_cells(negative, table.years, table.ages)
+        notes.append(Check("negative values", "warn", detail + "."))
+    return replace(table, values=np.where(negative, np.nan, table.values))
+
+
+def _require(name: str, tables: Mapping[str, Table]) -> None:
+    needs = (
+        ("catch_numbers", "landing_numbers"),
+        ("catch_weights", "stock_weights", "landing_weights"),
+        ("natural_mortality",),
+        ("maturity",),
+    )
+    absent = [options[0] for options in needs if not any(key in tables for key in options)]
+    if absent:
+        raise MissingTables(name, absent)
+
+
+class MissingTables(InputError):
+    """Required tables are absent. A reader can add how to supply them."""
+
+    def __init__(self, name: str, keys: list[str]) -> None:
+        labels = ", ".join(f"{_(QUANTITIES[key].label)} ({key})" for key in keys)
+        super().__init__(_("{name}: there is no table of {labels}.").format(name=name, labels=labels))
+        self.keys = keys
+
+
+def _extent(catch: Table) -> tuple[range, range]:
+    if catch.years is None or catch.ages is None:
+        raise InputError(
+            _("{source}: catch numbers need a row per year and a column per age.").format(
+                source=catch.source
+            )
+        )
+    check_size(catch.source, catch.years, catch.ages)
+    return catch.years, catch.ages
+
+
+def check_size(place: str, years: range | None, ages: range | None) -> None:
+    """Refuse a table beyond the stated limits."""
+    if years is not None and years.stop - years.start > MOST_YEARS:
+        problem = _("years {span} are more than the limit of {limit} years").format(
+            span=f"{years.start}-{years.stop - 1}", limit=MOST_YEARS
+        )
+    elif ages is not None and ages.stop - ages.start > MOST_AGES:
+        problem = _("ages {span} are more than the limit of {limit} ages").format(
+            span=f"{ages.start}-{ages.stop - 1}", limit=MOST_AGES
+        )
+    else:
+        return
+    raise InputError(
+        _("{place}: {problem}. Correct the labels or shorten the table.").format(
+            place=place, problem=problem
+        )
+    )
+
+
+def _aligned(
+    key: str, table: Table, years: range, ages: range, catch: Table, notes: list[Check]
+) -> Floats:
+    quantity = QUANTITIES[key]
+    if not quantity.by_age:
+        if table.values.shape[1] != 1:
+            raise InputError(
+                _("{source}: {label} needs one value per year, not a value per age.").format(
+                    source=table.source, label=_(quantity.label)
+                )
+            )
+        return replace(table, ages=None).aligned(years, range(1))
+    if table.ages is not None and table.ages[-1] > ages[-1] and key.endswith("_numbers"):
+        raise InputError(
+            _("{source} has ages {own}, but {catch} has {ages}. Give both the same ages.").format(
+                source=table.source, own=span(table.ages), catch=catch.source, ages=span(ages)
+            )
+        )
+    if table.ages is not None and table.ages[-1] > ages[-1]:
+        notes.append(
+            Check(
+                "ages beyond the catch",
+                "warn",
+                _("{source} has ages {own}; those above the catch's age {age} are not used.").format(
+                    source=table.source, own=span(table.ages), age=ages[-1]
+                ),
+            )
+        )
+    longer = quantity.biological and table.years is not None and years.stop in table.years
+    return table.aligned(range(years.start, years.stop + longer), ages)
+
+
+def _combine_landings_and_discards(
+    arrays: dict[str, Floats], sources: dict[str, str], notes: list[Check]
+) -> None:
+    """Keep the total catch and its landed share, whichever way the parts were given."""
+    landed, discarded = arrays.pop("landing_numbers", None), arrays.pop("discard_numbers", None)
+    if "catch_numbers" not in arrays:
+        assert landed is not None
+        arrays["catch_numbers"] = landed if discarded is None else landed + discarded
+        parts = [sources[key] for key in ("landing_numbers", "discard_numbers") if key in sources]
+        sources["catch_numbers"] = " + ".join(parts)
+        detail = (
+            _("No discards were found, so the landings in {source} are taken as the catch.")
+            if discarded is None
+            else _("The catch is landings plus discards: {source}.")
+        )
+        notes.append(Check("total catch", "pass", detail.format(source=sources["catch_numbers"])))
+    catch = arrays["catch_numbers"]
+    if landed is not None or discarded is not None:
+        if landed is None:
+            assert discarded is not None
+            landed = catch - discarded
+        parts_sum = np.clip(landed, 0, catch) + (catch - landed if discarded is None else discarded)
+        if (np.abs(parts_sum - catch) > 0.01 * catch).any():
+            detail = _(
+                "Landed and discarded numbers differ from the catch in {source} by over 1% in "
+                "some cells. The catch is used as given."
+            )
+            notes.append(Check("total catch", "warn", detail.format(source=sources["catch_numbers"])))
+        arrays.setdefault("landed_share", np.clip(ratio(landed, catch, 1.0), 0, 1))
+    if "catch_weights" not in arrays and "landing_weights" in arrays:
+        share = arrays.get("landed_share", np.ones_like(catch))
+        if (share < 1).any() and "discard_weights" not in arrays:
+            detail = _("No discard weights were found, so the landed weights serve for discards.")
+            notes.append(Check("weights", "warn", detail))
+        discard_weights = arrays.get("discard_weights", arrays["landing_weights"])
+        arrays["catch_weights"] = np.where(
+            share > 0, share * arrays["landing_weights"], 0
+        ) + np.where(share < 1, (1 - share) * discard_weights, 0)
+        parts = [sources[key] for key in ("landing_weights", "discard_weights") if key in sources]
+        sources["catch_weights"] = " + ".join(parts)
+
+
+def _supply_defaults(arrays: dict[str, Floats], sources: dict[str, str], notes: list[Check]) -> None:
+    catch = arrays["catch_numbers"]
+    for key, other in (("catch_weights", "stock_weights"), ("stock_weights", "catch_weights")):
+        if key not in arrays:
+            arrays[key], sources[key] = arrays[other][: len(catch)], sources[other]
+            detail = _("No {label} were found, so {source} serves for them too.")
+            label = _(QUANTITIES[key].label)
+            notes.append(Check("weights", "warn", detail.format(label=label, source=sources[other])))
+    for key in ("f_before_spawning", "m_before_spawning"):
+        if key not in arrays:
+            arrays[key] = np.zeros_like(catch)
+            detail = _("The {label} was not given, and is taken as 0.")
+            notes.append(Check("spawning time", "pass", detail.format(label=_(QUANTITIES[key].label))))
+
+
+def _distinct(indices: list[Index], notes: list[Check]) -> tuple[Index, ...]:
+    """Keep every index, numbering those that share a name."""
+    if len(indices) > MOST_INDICES:
+        raise InputError(
+            _("There are {count} indices, and the limit is {limit}. Leave some out.").format(
+                count=len(indices), limit=MOST_INDICES
+            )
+        )
+    written = {index.name for index in indices}
+    kept: dict[str, Index] = {}
+    for index in indices:
+        name, number = index.name, 1
+        while name in kept or (number > 1 and name in written):
+            number += 1
+            name = f"{index.name} ({number})"
+        if number > 1:
+            detail = _('Two indices are called "{name}". The later one is kept as "{new}".')
+            notes.append(Check("index names", "warn", detail.format(name=index.name, new=name)))
+        kept[name] = replace(index, name=name)
+    return tuple(kept.values())

@@ -1,0 +1,111 @@
+"""A table by year and age as it was given, before it is aligned with the others."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from baranov.errors import InputError
+from baranov.language import _
+from baranov.numerics.arrays import Floats
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+TableLike: TypeAlias = "Table | pd.DataFrame | pd.Series[float] | xr.DataArray | float"
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Values by year and age. Where `years` or `ages` is None, one row or column serves all."""
+
+    values: Floats
+    years: range | None
+    ages: range | None
+    source: str
+    lines: tuple[int, ...] = ()  # the line of each row, where the source is a file
+
+    def place(self, row: int) -> str:
+        """Where a row came from, for a message."""
+        if row < len(self.lines) and self.lines[row]:
+            return at_line(self.source, self.lines[row])
+        return self.source
+
+    def aligned(self, years: range, ages: range) -> Floats:
+        """The values at these labels, with NaN where the table has none."""
+        return take(self.values, self.years, self.ages, years, ages)
+
+
+def at_line(source: str, line: int) -> str:
+    """A place in a file."""
+    return _("{source}, line {line}").format(source=source, line=line)
+
+
+def overlap(first: range, second: range) -> range:
+    """The labels that two runs share."""
+    start = max(first.start, second.start)
+    return range(start, max(start, min(first.stop, second.stop)))
+
+
+def within(part: range, whole: range | None) -> slice:
+    """The positions of some labels along an axis; everything if the axis has no labels."""
+    return slice(None) if whole is None else slice(part.start - whole.start, part.stop - whole.start)
+
+
+def take(
+    values: Floats, own_years: range | None, own_ages: range | None, years: range, ages: range
+) -> Floats:
+    """Re-index a year-by-age array by label."""
+    rows = years if own_years is None else overlap(years, own_years)
+    columns = ages if own_ages is None else overlap(ages, own_ages)
+    result = np.full((len(years), len(ages)), np.nan)
+    if rows and columns:
+        result[within(rows, years), within(columns, ages)] = values[
+            within(rows, own_years), within(columns, own_ages)
+        ]
+    return result
+
+
+def as_table(given: TableLike, source: str, series_by: str = "age") -> Table:
+    """Accept a data frame (years down, ages across), a DataArray, a series or one number."""
+    if isinstance(given, Table):
+        return given
+    if isinstance(given, int | float):
+        return Table(np.array([[float(given)]]), None, None, source)
+    if hasattr(given, "dims") and not isinstance(given, pd.DataFrame | pd.Series):
+        if not set(given.dims) <= {"year", "age"} or not given.dims:
+            raise InputError(_("{source}: name the dimensions year and age.").format(source=source))
+        series_by = str(given.dims[0])
+        ordered = given.transpose("year", "age", missing_dims="ignore")
+        return as_table(ordered.to_pandas(), source, series_by)
+    if not isinstance(given, pd.DataFrame | pd.Series):
+        raise InputError(
+            _("{source}: give a data frame with years down and ages across.").format(source=source)
+        )
+    try:
+        values = given.to_numpy(dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(_("{source}: give numbers only.").format(source=source)) from None
+    down = _consecutive(given.index, source)
+    if isinstance(given, pd.Series):
+        if series_by == "year":
+            return Table(values[:, None], down, None, source)
+        return Table(values[None, :], None, down, source)
+    across = _consecutive(given.columns, source)
+    if across.start >= 1000 > down.start:
+        return Table(values.T, across, down, source)
+    return Table(values, down, across, source)
+
+
+def _consecutive(labels: "pd.Index[int]", source: str) -> range:
+    names = [str(label).removesuffix("+").removesuffix(".0") for label in labels]
+    if names and all(name.isdecimal() for name in names):
+        run = range(int(names[0]), int(names[0]) + len(names))
+        if [int(name) for name in names] == list(run):
+            return run
+    raise InputError(
+        _("{source}: label years and ages with whole numbers that rise by one.").format(
+            source=source
+        )
+    )

@@ -1,0 +1,1 @@
+"""Diagnostics that refit any model through the same door."""

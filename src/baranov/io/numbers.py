@@ -1,0 +1,95 @@
+"""Numbers as people and spreadsheets spell them."""
+
+import math
+import re
+from collections.abc import Iterable
+
+from baranov.errors import InputError
+from baranov.language import _
+
+MISSING = frozenset(
+    ("", "na", "n/a", "nan", "#n/a", "#н/д", "<na>", "null", "none", "-", "–", "—", ".", "..", "...", "…", "нд", "н/д")
+)  # fmt: skip
+_SPACES = " \u00a0\u202f\u2009'’"
+_PLAIN = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+_SPACED = re.compile(rf"[+-]?\d{{1,3}}(?:[{_SPACES}]\d{{3}})+(?:[.,]\d*)?", re.ASCII)
+# By mark: a number in which that mark separates thousands.
+_GROUPED = {
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?", re.ASCII),
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?", re.ASCII),
+}
+_OTHER = {",": ".", ".": ","}
+
+
+def is_missing(text: str) -> bool:
+    """Whether a cell says that it has no value."""
+    return text.casefold() in MISSING
+
+
+def readings(text: str) -> dict[str, float]:
+    """The cell's value under each decimal mark that can read it; empty if it is no number."""
+    if len(text) > 80:
+        return {}
+    text = text.replace("−", "-").replace("–", "-").removeprefix("'")
+    if "d" in text or "D" in text:  # Fortran's exponent
+        text = re.sub(r"(?<=[\d.])[dD](?=[+-]?\d+$)", "e", text)
+    spaced = _SPACED.fullmatch(text) is not None
+    if spaced:
+        text = re.sub(f"[{_SPACES}]", "", text)
+    values = {}
+    for mark, other in _OTHER.items():
+        if other not in text or _GROUPED[other].fullmatch(text):
+            plain = text.replace(other, "").replace(mark, ".")
+            if _PLAIN.fullmatch(plain) and math.isfinite(float(plain)):
+                values[mark] = float(plain)
+    return values
+
+
+def is_number(text: str) -> bool:
+    """Whether a cell is a number or a mark for a missing one."""
+    return is_missing(text) or bool(readings(text))
+
+
+def whole_number(text: str) -> int | None:
+    """A label such as `1995`, `1995.0` or `1 995`."""
+    wholes = {value for value in readings(text).values() if value.is_integer() and abs(value) < 1e12}
+    if len(wholes) == 2:  # 1.000 is age 1, and 2,000 is the year 2000
+        return int(max(wholes) if max(wholes) == 2000 else min(wholes))
+    return int(wholes.pop()) if wholes else None
+
+
+class NumberReader:
+    """Reads one table's numbers. Its other cells tell whether `1,234` is above a thousand."""
+
+    def __init__(self, cells: Iterable[str], separator: str = "") -> None:
+        marks: set[str] = set()
+        for cell in cells:
+            for mark in _OTHER:
+                if mark in cell and len(marks) < 2 and len(found := readings(cell)) == 1:
+                    marks.update(found)
+        self._marks, self._separator = marks, separator
+
+    def read(self, text: str, place: str) -> float:
+        """A cell's value; NaN if it is marked as missing."""
+        if is_missing(text):
+            return math.nan
+        values = readings(text)
+        if not values:
+            raise InputError(
+                _('{place}: "{text}" is not a number. Correct it, or write NA if it is missing.').format(
+                    place=place, text=text[:40]
+                )
+            )
+        if len(set(values.values())) == 1:
+            return next(iter(values.values()))
+        written = "," if "," in text else "."
+        if len(self._marks) == 1:
+            return values[next(iter(self._marks))]
+        if not self._marks and (written == ",") == (self._separator == ";"):
+            return values[written]
+        raise InputError(
+            _(
+                '{place}: "{text}" could be {small:g} or {large:g}, and the other numbers do not '
+                "tell which. Save the table with one decimal mark and no thousands separators."
+            ).format(place=place, text=text, small=values[written], large=values[_OTHER[written]])
+        )

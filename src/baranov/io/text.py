@@ -1,0 +1,104 @@
+"""The one place where a user's file becomes text."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+from baranov.data.checks import Check
+from baranov.errors import InputError
+from baranov.language import _
+
+MOST_BYTES = 200_000_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Invisible characters that editors and web pages leave behind, and the DOS end-of-file mark.
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\u00ad\x1a]")
+
+
+def read_bytes(path: Path, most: int = -1) -> bytes:
+    """A file's content, or its first `most` bytes."""
+    try:
+        if not path.is_file():
+            problem = _("this is a folder, not a file") if path.is_dir() else _("there is no such file")
+            raise InputError(_("{path}: {problem}. Check the name.").format(path=path, problem=problem))
+        if most < 0 and path.stat().st_size > MOST_BYTES:
+            raise too_large(path.name)
+        with path.open("rb") as file:
+            return file.read(most)
+    except OSError as error:
+        raise InputError(
+            _("{path} cannot be read: {reason}. Close it elsewhere, and check its permissions.").format(
+                path=path, reason=error.strerror
+            )
+        ) from None
+
+
+def too_large(name: str) -> InputError:
+    """The refusal of a file beyond the limit."""
+    return InputError(
+        _("{name} is larger than the limit of {limit} MB. Keep only the tables that are needed.").format(
+            name=name, limit=MOST_BYTES // 1_000_000
+        )
+    )
+
+
+def read_text(path: Path, notes: list[Check] | None = None) -> str:
+    """A file's text, with "\\n" for every kind of line end."""
+    content = read_bytes(path)
+    encoding = detect_encoding(content)
+    try:
+        text = content.decode(encoding)
+    except UnicodeError:
+        text = "\0"
+    if "\0" in text.rstrip("\0") or text == "\0":
+        raise InputError(
+            _("{name} is not a text file, or is damaged. Save it again as UTF-8 text.").format(
+                name=path.name
+            )
+        )
+    if notes is not None and encoding.startswith("windows"):
+        detail = _("{name} is read as {encoding}. If names look wrong, save it as UTF-8.")
+        notes.append(Check("encoding", "pass", detail.format(name=path.name, encoding=encoding)))
+    return tidy(text.rstrip("\0"))
+
+
+def read_start(path: Path) -> str:
+    """Enough of a file to tell what kind it is. It never fails on the content."""
+    content = read_bytes(path, 65_536)
+    return tidy(content.decode(detect_encoding(content), errors="replace"))
+
+
+def tidy(text: str) -> str:
+    """One spelling of line ends and accented letters, and no invisible characters."""
+    for line_end in ("\r\r\n", "\r\n", "\r"):
+        text = text.replace(line_end, "\n")
+    if text.isascii():
+        return text.replace("\x1a", "")
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+
+
+def detect_encoding(content: bytes) -> str:
+    """UTF-8, -16 or -32, or else Windows-1251 or -1252."""
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    start = content[:4096]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError as error:
+        # General detectors have too few letters to go on in a table of numbers. Cyrillic words
+        # are runs of high bytes, while Western accents stand next to ASCII letters.
+        sample = content[max(0, error.start - 100) : error.start + 200_000]
+        cyrillic = len(re.findall(rb"[\xc0-\xff](?=[\xc0-\xff])", sample))
+        western = len(re.findall(rb"[A-Za-z](?=[\xc0-\xff])|[\xc0-\xff](?=[A-Za-z])", sample))
+        return "windows-1251" if cyrillic >= western else "windows-1252"
+    return "utf-8"

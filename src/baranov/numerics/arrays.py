@@ -1,0 +1,36 @@
+"""Array types. Two-dimensional arrays are always (year, age)."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Booleans = NDArray[np.bool_]
+
+
+def frozen(values: ArrayLike) -> Floats:
+    """A read-only copy."""
+    array = np.array(values, dtype=np.float64, order="C")
+    array.flags.writeable = False
+    return array
+
+
+def writable(values: ArrayLike) -> Floats:
+    """A copy in the one form for which the kernels are compiled."""
+    return np.array(values, dtype=np.float64, order="C")
+
+
+def ratio(numerator: Floats, denominator: Floats, otherwise: ArrayLike = np.nan) -> Floats:
+    """The quotient where the denominator is positive."""
+    positive = denominator > 0
+    return np.where(positive, numerator / np.where(positive, denominator, 1.0), otherwise)
+
+
+def positive_log(values: Floats) -> Floats:
+    """The logarithm of positive values, and NaN for the rest."""
+    return np.log(np.where(values > 0, values, np.nan))
+
+
+def known_mean(values: Floats, axis: int = 0) -> Floats:
+    """The mean of the values that are not NaN, and NaN where there are none."""
+    return ratio(np.nansum(values, axis=axis), np.sum(~np.isnan(values), axis=axis, dtype=float))

@@ -1,0 +1,1 @@
+"""Figures and HTML. Display only: the numbers come from the layers below."""
