@@ -92,7 +92,12 @@ class Fit(Record):
 
 
 def _long(
-    source: str, years: range, ages: range | None, observed: Floats, fitted: Floats, residuals: Floats
+    source: str,
+    years: range,
+    ages: range | None,
+    observed: Floats,
+    fitted: Floats,
+    residuals: Floats,
 ) -> pd.DataFrame:
     rows, columns = np.nonzero(~np.isnan(residuals))
     return pd.DataFrame(
@@ -119,7 +124,13 @@ def assess(stock: Stock, model: Model | None = None) -> Fit:
     stock = settle(stock)
     solution = solve(stock, model)
     tables, checks = model._describe(stock, solution)
-    return Fit(stock, model, solution, tables, (*checks, *_plausibility(stock, solution), *data_checks(stock)))
+    return Fit(
+        stock,
+        model,
+        solution,
+        tables,
+        (*checks, *_plausibility(stock, solution), *data_checks(stock)),
+    )
 
 
 def _plausibility(stock: Stock, solution: Solution) -> list[Check]:
@@ -131,7 +142,10 @@ def _plausibility(stock: Stock, solution: Solution) -> list[Check]:
             "little about the stock, whose size may be far too high."
         )
     elif fishing > 2:
-        detail = _("Mean F in the last year is {fbar:.2g}. Few stocks are fished so hard, so SSB may be far too low.")
+        detail = _(
+            "Mean F in the last year is {fbar:.2g}. Few stocks are fished so hard, so SSB may be "
+            "far too low."
+        )
     else:
         return []
     return [Check("plausible F", "warn", detail.format(fbar=fishing))]

@@ -1,10 +1,11 @@
 """The door behind which every age-structured model stands."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from baranov.data.checks import Check
@@ -29,6 +30,8 @@ class Solution(Record):
     fitted_indices: Mapping[str, Floats]
     index_residuals: Mapping[str, Floats]
     converged: bool = True
+    # By year: true removals per unit of reported catch, where the model estimates them.
+    multipliers: Floats | None = None
     # The model's own working, for `_describe`. It is not saved.
     working: Any = field(default=None, compare=False, repr=False)
 
@@ -38,6 +41,8 @@ class Description(NamedTuple):
 
     tables: dict[str, pd.DataFrame]
     checks: list[Check]
+    # 95% limits by year, quantity of the summary and (low, high), where the model has its own.
+    intervals: Floats | None = None
 
 
 class Model(Settings):
@@ -53,6 +58,12 @@ class Model(Settings):
     @abstractmethod
     def _describe(self, stock: Stock, solution: Solution) -> Description:
         """Tables and checks for a solution that will be shown."""
+
+    def _sampler(
+        self, stock: Stock, solution: Solution
+    ) -> Callable[[np.random.Generator], Solution] | None:
+        """A thread-safe source of joint draws, for a model that needs no refits to make them."""
+        return None
 
     @classmethod
     def _section(cls) -> str:

@@ -85,7 +85,9 @@ class MissingTables(InputError):
 
     def __init__(self, name: str, keys: list[str]) -> None:
         labels = ", ".join(f"{_(QUANTITIES[key].label)} ({key})" for key in keys)
-        super().__init__(_("{name}: there is no table of {labels}.").format(name=name, labels=labels))
+        super().__init__(
+            _("{name}: there is no table of {labels}.").format(name=name, labels=labels)
+        )
         self.keys = keys
 
 
@@ -142,9 +144,9 @@ def _aligned(
             Check(
                 "ages beyond the catch",
                 "warn",
-                _("{source} has ages {own}; those above the catch's age {age} are not used.").format(
-                    source=table.source, own=span(table.ages), age=ages[-1]
-                ),
+                _(
+                    "{source} has ages {own}; those above the catch's age {age} are not used."
+                ).format(source=table.source, own=span(table.ages), age=ages[-1]),
             )
         )
     longer = quantity.biological and table.years is not None and years.stop in table.years
@@ -178,7 +180,9 @@ def _combine_landings_and_discards(
                 "Landed and discarded numbers differ from the catch in {source} by over 1% in "
                 "some cells. The catch is used as given."
             )
-            notes.append(Check("total catch", "warn", detail.format(source=sources["catch_numbers"])))
+            notes.append(
+                Check("total catch", "warn", detail.format(source=sources["catch_numbers"]))
+            )
         arrays.setdefault("landed_share", np.clip(ratio(landed, catch, 1.0), 0, 1))
     if "catch_weights" not in arrays and "landing_weights" in arrays:
         share = arrays.get("landed_share", np.ones_like(catch))
@@ -193,19 +197,25 @@ def _combine_landings_and_discards(
         sources["catch_weights"] = " + ".join(parts)
 
 
-def _supply_defaults(arrays: dict[str, Floats], sources: dict[str, str], notes: list[Check]) -> None:
+def _supply_defaults(
+    arrays: dict[str, Floats], sources: dict[str, str], notes: list[Check]
+) -> None:
     catch = arrays["catch_numbers"]
     for key, other in (("catch_weights", "stock_weights"), ("stock_weights", "catch_weights")):
         if key not in arrays:
             arrays[key], sources[key] = arrays[other][: len(catch)], sources[other]
             detail = _("No {label} were found, so {source} serves for them too.")
             label = _(QUANTITIES[key].label)
-            notes.append(Check("weights", "warn", detail.format(label=label, source=sources[other])))
+            notes.append(
+                Check("weights", "warn", detail.format(label=label, source=sources[other]))
+            )
     for key in ("f_before_spawning", "m_before_spawning"):
         if key not in arrays:
             arrays[key] = np.zeros_like(catch)
             detail = _("The {label} was not given, and is taken as 0.")
-            notes.append(Check("spawning time", "pass", detail.format(label=_(QUANTITIES[key].label))))
+            notes.append(
+                Check("spawning time", "pass", detail.format(label=_(QUANTITIES[key].label)))
+            )
 
 
 def _distinct(indices: list[Index], notes: list[Check]) -> tuple[Index, ...]:

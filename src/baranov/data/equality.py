@@ -34,7 +34,9 @@ def same(first: Any, second: Any) -> bool:
         )
     if isinstance(first, tuple):
         return (
-            isinstance(second, tuple) and len(first) == len(second) and all(map(same, first, second))
+            isinstance(second, tuple)
+            and len(first) == len(second)
+            and all(map(same, first, second))
         )
     return bool(first == second or (first != first and second != second))
 

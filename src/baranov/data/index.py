@@ -54,7 +54,9 @@ class Index(Record):
         """From a data frame with years down and ages across, or a series of SSB by year."""
         given = as_table(table, name, series_by="year")
         if given.years is None:
-            raise InputError(_("{source}: an index needs a row per year.").format(source=given.source))
+            raise InputError(
+                _("{source}: an index needs a row per year.").format(source=given.source)
+            )
         values = np.where(given.values < 0, np.nan, given.values)
         period = (float(timing[0]), float(timing[1]))
         return cls(name, values, given.years, given.ages, period, absolute)

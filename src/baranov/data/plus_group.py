@@ -42,7 +42,9 @@ def fold(stock: Stock, age: int) -> Stock:
     notes = list(stock._notes)
     partial = unknown.any(axis=1) & ~unknown.all(axis=1)
     if partial.any():
-        detail = _("In {years} some ages of the plus group have no catch figure; the rest are summed.")
+        detail = _(
+            "In {years} some ages of the plus group have no catch figure; the rest are summed."
+        )
         years = runs(np.array(stock.years)[partial])
         notes.append(Check("plus group", "warn", detail.format(years=years)))
     indices = tuple(_fold_index(index, age, notes) for index in stock.indices)
@@ -80,7 +82,9 @@ def _fold_index(index: Index, age: int, notes: list[Check]) -> Index:
     detail = _(
         'Ages {ages} of "{name}" are summed into the plus group; a year that lacks one is missing.'
     )
-    notes.append(Check("plus group", "pass", detail.format(ages=span(index.ages[column:]), name=index.name)))
+    notes.append(
+        Check("plus group", "pass", detail.format(ages=span(index.ages[column:]), name=index.name))
+    )
     return replace(index, values=values, ages=index.ages[: column + 1])
 
 

@@ -53,7 +53,9 @@ def _refuse_gaps(stock: Stock) -> None:
     catch = stock._array("catch_numbers")
     if not (catch > 0).any():
         raise InputError(
-            _("{source}: there is no positive catch in {years}. Check the file and the years.").format(
+            _(
+                "{source}: there is no positive catch in {years}. Check the file and the years."
+            ).format(
                 source=stock._sources.get("catch_numbers", stock.name), years=span(stock.years)
             )
         )
@@ -105,7 +107,9 @@ def _catch_doubts(stock: Stock) -> Iterator[Check]:
     empty = np.isnan(catch).all(axis=1)
     if empty.any():
         detail = _("There is no catch at any age in {years}. This is read as missing, not as zero.")
-        yield Check("missing years", "warn", detail.format(years=runs(np.array(stock.years)[empty])))
+        yield Check(
+            "missing years", "warn", detail.format(years=runs(np.array(stock.years)[empty]))
+        )
     doubts = (
         ("missing catches", np.isnan(catch) & ~empty[:, None], _("Catch is missing for {cells}.")),
         ("zero catches", catch == 0, _("Catch is zero, and so has no residual, for {cells}.")),
@@ -122,7 +126,9 @@ def _catch_doubts(stock: Stock) -> Iterator[Check]:
     )
     for name, cells, detail in doubts:
         if cells.any():
-            yield Check(name, "warn", detail.format(cells=list_cells(cells, stock.years, stock.ages)))
+            yield Check(
+                name, "warn", detail.format(cells=list_cells(cells, stock.years, stock.ages))
+            )
 
 
 def _sum_of_products(stock: Stock) -> Iterator[Check]:
@@ -144,7 +150,10 @@ def _sum_of_products(stock: Stock) -> Iterator[Check]:
         gap = min(gaps, key=lambda values: float(values.sum()))
         far = gap > TONNES_TOLERANCE
         detail = (
-            _("Numbers times weights differ from {source} by over 5% in {years}, and at most by {gap:.0%}.")
+            _(
+                "Numbers times weights differ from {source} by over 5% in {years}, and at most by "
+                "{gap:.0%}."
+            )
             if far.any()
             else _("Numbers times weights agree with {source} to {gap:.1%}.")
         ).format(
@@ -166,11 +175,15 @@ def _index_doubts(stock: Stock, index: Index) -> Iterator[Check]:
     outside = [year for year in index.years if not stock.years.start <= year <= stock.years.stop]
     if outside:
         detail = _('"{name}" in {years} lies outside the assessed years, and is not used.')
-        yield Check("unused observations", "pass", detail.format(name=index.name, years=runs(outside)))
+        yield Check(
+            "unused observations", "pass", detail.format(name=index.name, years=runs(outside))
+        )
     outside = [age for age in index.ages or () if age not in stock.ages]
     if outside:
         detail = _('"{name}" at age {ages} lies outside the ages of the catch, and is not used.')
-        yield Check("unused observations", "pass", detail.format(name=index.name, ages=runs(outside)))
+        yield Check(
+            "unused observations", "pass", detail.format(name=index.name, ages=runs(outside))
+        )
     if index.ages is None:
         detail = _('"{name}" is compared with the spawning biomass.')
         yield Check("biomass index", "pass", detail.format(name=index.name))

@@ -114,7 +114,9 @@ def cut(stock: Stock, years: range, ages: range) -> Stock:
             indices.append(kept)
         else:
             detail = _('"{name}" has no observation in {years}, and is left out.')
-            notes.append(Check("unused index", "warn", detail.format(name=index.name, years=span(years))))
+            notes.append(
+                Check("unused index", "warn", detail.format(name=index.name, years=span(years)))
+            )
     return replace(
         stock, years=years, ages=ages, _arrays=arrays, indices=tuple(indices), _notes=tuple(notes)
     )

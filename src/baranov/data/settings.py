@@ -100,7 +100,8 @@ def refuse_name(key: Key, name: str, names: Iterable[str]) -> NoReturn:
     """Refuse a setting that names an index, fleet or stock which the data do not have."""
     known = ", ".join(f'"{other}"' for other in names) or _("none")
     raise SettingError(
-        key, _('there is no "{name}" in the data. Choose from: {known}.').format(name=name, known=known)
+        key,
+        _('there is no "{name}" in the data. Choose from: {known}.').format(name=name, known=known),
     )
 
 

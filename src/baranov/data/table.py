@@ -50,7 +50,9 @@ def overlap(first: range, second: range) -> range:
 
 def within(part: range, whole: range | None) -> slice:
     """The positions of some labels along an axis; everything if the axis has no labels."""
-    return slice(None) if whole is None else slice(part.start - whole.start, part.stop - whole.start)
+    return (
+        slice(None) if whole is None else slice(part.start - whole.start, part.stop - whole.start)
+    )
 
 
 def take(

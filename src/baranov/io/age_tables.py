@@ -42,7 +42,9 @@ def has_wide_header(grid: Grid) -> bool:
 
 def long_records(grid: Grid, notes: list[Check]) -> Records | None:
     """The records of a table with a `year` or an `age` column."""
-    return find_records(grid, lambda names: bool(names & {"year", "age"}) and len(names - {""}) > 1, notes)
+    return find_records(
+        grid, lambda names: bool(names & {"year", "age"}) and len(names - {""}) > 1, notes
+    )
 
 
 def value_column(records: Records, keys: Sequence[str] = ()) -> str:
@@ -65,9 +67,13 @@ def value_column(records: Records, keys: Sequence[str] = ()) -> str:
 
 def long_table(records: Records, column: str, rows: Sequence[int], notes: list[Check]) -> Table:
     """Some records of a long table. A key that is absent or blank throughout is no axis."""
-    part = Records(records.grid, records.header, records.columns, [records.rows[row] for row in rows])
+    part = Records(
+        records.grid, records.header, records.columns, [records.rows[row] for row in rows]
+    )
     axes = [
-        part.labels(key) if key in part.columns and {*part.texts(key)} - {"", "all", "NA", "-1"} else None
+        part.labels(key)
+        if key in part.columns and {*part.texts(key)} - {"", "all", "NA", "-1"}
+        else None
         for key in ("year", "age")
     ]
     lines = np.array([row.line for row in part.rows], np.int64)
@@ -86,7 +92,9 @@ def _wide_header(grid: Grid) -> Row | None:
             continue
         if position + 1 == len(grid.rows):
             return None
-        run = len(labels) > 1 and sorted(labels) == list(range(min(labels), min(labels) + len(labels)))
+        run = len(labels) > 1 and sorted(labels) == list(
+            range(min(labels), min(labels) + len(labels))
+        )
         if named or (run and len(words) <= 2):
             return row
         if not words:
@@ -106,7 +114,9 @@ def _names_axis(cell: str) -> bool:
 def _over_labels(grid: Grid, position: int) -> bool:
     """Whether this row is the upper half of a header whose lower half lists the ages."""
     below = grid.rows[position + 1].cells if position + 1 < len(grid.rows) else []
-    return len(below) > 2 and not below[0] and all(axis_label(cell) is not None for cell in below[1:])
+    return (
+        len(below) > 2 and not below[0] and all(axis_label(cell) is not None for cell in below[1:])
+    )
 
 
 def _wide(grid: Grid, header: Row, notes: list[Check]) -> Table:
@@ -126,15 +136,23 @@ def _wide(grid: Grid, header: Row, notes: list[Check]) -> Table:
                 _(
                     '{place}: the value "{text}" stands under "{title}", which is no age or year. '
                     "Correct the header, or check for a stray separator or decimal comma."
-                ).format(place=grid.place(filled[0]), text=filled[0].cells[at][:40], title=title[:40])
+                ).format(
+                    place=grid.place(filled[0]), text=filled[0].cells[at][:40], title=title[:40]
+                )
             )
         detail = _('{source}: the column "{title}" is no age or year, and is not used.')
         status = "pass" if column_name(title) == "total" else "warn"
         notes.append(Check("extra columns", status, detail.format(source=grid.source, title=title)))  # type: ignore[arg-type]
-    values = np.array([[grid.numbers.read(row.cells[at], grid.place(row)) for at in labelled] for row in rows])
+    values = np.array(
+        [[grid.numbers.read(row.cells[at], grid.place(row)) for at in labelled] for row in rows]
+    )
     lines = np.repeat([row.line for row in rows], len(across))
     unlabelled = key < 0 or (len(rows) == 1 and axis_label(rows[0].cells[key]) is None)
-    down = None if unlabelled else np.repeat([read_label(row.cells[key], grid.place(row)) for row in rows], len(across))
+    down = (
+        None
+        if unlabelled
+        else np.repeat([read_label(row.cells[key], grid.place(row)) for row in rows], len(across))
+    )
     across_all = np.tile(across, len(rows))
     if across.min() >= 1000 or (
         down is not None and down.min() < 1000 and key >= 0 and column_name(titles[key]) == "age"
@@ -144,15 +162,22 @@ def _wide(grid: Grid, header: Row, notes: list[Check]) -> Table:
 
 
 def _from_cells(
-    source: str, years: Integers | None, ages: Integers | None, values: Floats, lines: Integers, notes: list[Check]
+    source: str,
+    years: Integers | None,
+    ages: Integers | None,
+    values: Floats,
+    lines: Integers,
+    notes: list[Check],
 ) -> Table:
     """Place cells by their labels, in whatever order they came."""
     year_run, age_run = (
-        None if labels is None else range(int(labels.min()), int(labels.max()) + 1) for labels in (years, ages)
+        None if labels is None else range(int(labels.min()), int(labels.max()) + 1)
+        for labels in (years, ages)
     )
     check_size(source, year_run, age_run)
     rows, columns = (
-        np.zeros(len(values), np.int64) if labels is None else labels - labels.min() for labels in (years, ages)
+        np.zeros(len(values), np.int64) if labels is None else labels - labels.min()
+        for labels in (years, ages)
     )
     first_line = np.zeros((rows.max() + 1, columns.max() + 1), np.int64)
     for cell, (row, column) in enumerate(zip(rows, columns, strict=True)):
@@ -161,7 +186,9 @@ def _from_cells(
             labels += [f"{_('age')} {ages[cell]}"] if ages is not None else []
             raise InputError(
                 _("{place}: {labels} is given twice, first on line {line}. Keep one.").format(
-                    place=at_line(source, lines[cell]), labels=", ".join(labels) or _("the value"), line=first_line[row, column]
+                    place=at_line(source, lines[cell]),
+                    labels=", ".join(labels) or _("the value"),
+                    line=first_line[row, column],
                 )
             )
         first_line[row, column] = lines[cell]
@@ -170,5 +197,7 @@ def _from_cells(
     for run, given in ((year_run, years), (age_run, ages)):
         if run is not None and given is not None and (skipped := set(run) - set(given.tolist())):
             detail = _("{source} skips {labels}, which is read as missing.")
-            notes.append(Check("skipped labels", "warn", detail.format(source=source, labels=runs(skipped))))
+            notes.append(
+                Check("skipped labels", "warn", detail.format(source=source, labels=runs(skipped)))
+            )
     return Table(table, year_run, age_run, source, tuple(first_line.max(axis=1).tolist()))

@@ -39,9 +39,13 @@ def folder_sources(folder: Path) -> list[Source]:
         ]
     except OSError as error:
         raise InputError(
-            _("{path} cannot be read: {reason}. Check its permissions.").format(path=folder, reason=error.strerror)
+            _("{path} cannot be read: {reason}. Check its permissions.").format(
+                path=folder, reason=error.strerror
+            )
         ) from None
-    paths.sort(key=lambda path: re.sub(r"\d+", lambda digits: digits[0].zfill(9), path.name.casefold()))
+    paths.sort(
+        key=lambda path: re.sub(r"\d+", lambda digits: digits[0].zfill(9), path.name.casefold())
+    )
     return [Source(path) for path in paths]
 
 
@@ -65,7 +69,13 @@ def by_name(sources: list[Source], named: Collection[str], notes: list[Check]) -
         if match is None:
             if source.kind or tabular:
                 detail = _("{source} is not used: its name is none of the usual ones.")
-                notes.append(Check("unused file", "warn" if source.kind else "pass", detail.format(source=source.label)))
+                notes.append(
+                    Check(
+                        "unused file",
+                        "warn" if source.kind else "pass",
+                        detail.format(source=source.label),
+                    )
+                )
         elif match[0] not in (*named, UNUSED):
             candidates.setdefault(match[0], []).append((match[1], source))
 
@@ -84,7 +94,13 @@ def by_name(sources: list[Source], named: Collection[str], notes: list[Check]) -
         for rank, source in ranked:
             if rank > best and role not in (NUMBERS, FISHING):
                 detail = _("{source} is not used; {chosen} has the more usual name.")
-                notes.append(Check("unused file", "warn", detail.format(source=source.label, chosen=chosen[0].label)))
+                notes.append(
+                    Check(
+                        "unused file",
+                        "warn",
+                        detail.format(source=source.label, chosen=chosen[0].label),
+                    )
+                )
     return found
 
 

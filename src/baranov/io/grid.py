@@ -79,9 +79,9 @@ def text_grid(text: str, path: Path) -> Grid:
             line = reader.line_num + 1
     except csv.Error:
         raise InputError(
-            _("{place}: a quotation mark is never closed, or a cell is far too long. Correct it.").format(
-                place=at_line(path.name, line)
-            )
+            _(
+                "{place}: a quotation mark is never closed, or a cell is far too long. Correct it."
+            ).format(place=at_line(path.name, line))
         ) from None
     return _grid(path.name, path.stem, rows, separator)
 
@@ -98,7 +98,9 @@ def _separator(start: str) -> str:
                 len(words := line.split()) > 1 and all(map(readings, words)) and ", " not in line
                 for line in with_digits[-3:]
             )
-            header_has_none = not any(separator in line and re.search(r"[^\W\d]", line) for line in bare)
+            header_has_none = not any(
+                separator in line and re.search(r"[^\W\d]", line) for line in bare
+            )
             return " " if spaced and header_has_none else separator
     return " "
 
@@ -117,12 +119,16 @@ def _grid(source: str, name: str, lines: Iterable[tuple[int, list[str]]], separa
         cells = [_unquoted(cell.strip()) for cell in cells]
         while cells and not cells[-1]:
             cells.pop()
-        if cells and not (cells[0].startswith("#") and not any(cells[1:2] and map(readings, cells[1:2]))):
+        if cells and not (
+            cells[0].startswith("#") and not any(cells[1:2] and map(readings, cells[1:2]))
+        ):
             rows.append(Row(line, cells))
     filled = sorted({column for row in rows for column, cell in enumerate(row.cells) if cell})
     if len(filled) * len(rows) > MOST_CELLS:
         raise _too_many_cells(source)
-    rows = [Row(line, [cells[at] if at < len(cells) else "" for at in filled]) for line, cells in rows]
+    rows = [
+        Row(line, [cells[at] if at < len(cells) else "" for at in filled]) for line, cells in rows
+    ]
     return Grid(source, name, rows, separator)
 
 
@@ -149,12 +155,16 @@ def _read_workbook(path: Path) -> list[Grid]:
         raise
     except BaseException as error:  # a damaged file can make the Rust reader panic
         expected = CalamineError, zipfile.BadZipFile, OSError, ValueError, EOFError, RuntimeError
-        if not isinstance(error, expected) and type(error).__name__ not in ("PanicException", "error"):
+        if not isinstance(error, expected) and type(error).__name__ not in (
+            "PanicException",
+            "error",
+        ):
             raise
         raise InputError(
-            _("{name} cannot be opened as a workbook. Remove any password, and save it again as xlsx.").format(
-                name=path.name
-            )
+            _(
+                "{name} cannot be opened as a workbook. Remove any password, and save it again as "
+                "xlsx."
+            ).format(name=path.name)
         ) from None
     grids = [
         _grid(
@@ -176,9 +186,14 @@ def _check_unpacked(path: Path, content: bytes) -> None:
         for name in archive.namelist():
             if name.startswith("xl/worksheets/") and name.endswith(".xml"):
                 rows = columns = 0
-                for cell in re.finditer(rb'<c r="([A-Z]{1,3})(\d{1,9})"[^>/]{0,80}>', archive.read(name)):
+                for cell in re.finditer(
+                    rb'<c r="([A-Z]{1,3})(\d{1,9})"[^>/]{0,80}>', archive.read(name)
+                ):
                     rows = max(rows, int(cell[2]))
-                    columns = max(columns, sum((letter - 64) * 26**at for at, letter in enumerate(cell[1][::-1])))
+                    columns = max(
+                        columns,
+                        sum((letter - 64) * 26**at for at, letter in enumerate(cell[1][::-1])),
+                    )
                     if rows * columns > MOST_CELLS:
                         raise _too_many_cells(path.name)
 

@@ -6,7 +6,13 @@ from dataclasses import replace
 from baranov.data.checks import Check
 from baranov.data.index import Index
 from baranov.errors import InputError
-from baranov.io.age_tables import has_wide_header, long_records, long_table, read_age_table, value_column
+from baranov.io.age_tables import (
+    has_wide_header,
+    long_records,
+    long_table,
+    read_age_table,
+    value_column,
+)
 from baranov.io.grid import Grid
 from baranov.io.headers import plain_words
 from baranov.io.lowestoft import read_tuning
@@ -49,7 +55,9 @@ def _from_grid(grid: Grid, notes: list[Check], timed: set[str]) -> list[Index]:
     return long_indices(records, range(len(records.rows)), notes, timed)
 
 
-def long_indices(records: Records, rows: Sequence[int], notes: list[Check], timed: set[str]) -> list[Index]:
+def long_indices(
+    records: Records, rows: Sequence[int], notes: list[Check], timed: set[str]
+) -> list[Index]:
     """Indices from records with `year`, a value, and optionally `age`, a name, `start` and `end`."""
     present = [name for name in NAME_COLUMNS if name in records.columns]
     others = set(records.columns) - {"year", "age", "start", "end", *present}
@@ -80,9 +88,10 @@ def _timing(records: Records, rows: Sequence[int]) -> tuple[float, float]:
             periods.append((start, end))
             if not 0 <= start <= end <= 1 or periods[-1] != periods[0]:
                 raise InputError(
-                    _("{place}: give each index one start and one end, as shares of the year from 0 to 1.").format(
-                        place=records.place(row)
-                    )
+                    _(
+                        "{place}: give each index one start and one end, as shares of the year "
+                        "from 0 to 1."
+                    ).format(place=records.place(row))
                 )
     return periods[0]
 
@@ -101,9 +110,10 @@ def _apply_timings(records: Records, indices: list[Index], timed: set[str]) -> N
         exact = [at for at in matches if indices[at].name == name]
         if len(exact or matches) != 1:
             raise InputError(
-                _('{place}: no single table holds the index "{name}". Call it index_{name}, or remove this row.').format(
-                    place=records.place(row), name=name
-                )
+                _(
+                    '{place}: no single table holds the index "{name}". Call it index_{name}, or '
+                    "remove this row."
+                ).format(place=records.place(row), name=name)
             )
         at = (exact or matches)[0]
         indices[at] = replace(indices[at], name=name, timing=_timing(records, [row]))

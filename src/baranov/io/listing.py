@@ -38,7 +38,9 @@ def by_listing(path: Path, named: Collection[str], notes: list[Check]) -> Found:
                 role = INDICES
             elif role == INDICES and source and source.kind == "table":
                 role = None
-            entries.append(Entry(position, at_line(path.name, line.number), line.text, source, role))
+            entries.append(
+                Entry(position, at_line(path.name, line.number), line.text, source, role)
+            )
     entries = _with_remaining_roles(entries, notes)
 
     found = Found()
@@ -68,10 +70,16 @@ def _locate(folder: Path, written: str) -> Source | None:
         for place in (folder / relative, folder):
             if (place / listed.name).is_file():
                 return Source(place / listed.name)
-            alike = [path for path in place.glob("*") if path.name.casefold() == listed.name.casefold()]
+            alike = [
+                path for path in place.glob("*") if path.name.casefold() == listed.name.casefold()
+            ]
             if len(alike) == 1:
                 return Source(alike[0])
-        return Source(Path(written)) if Path(written).is_absolute() and Path(written).is_file() else None
+        return (
+            Source(Path(written))
+            if Path(written).is_absolute() and Path(written).is_file()
+            else None
+        )
     except (OSError, ValueError):  # not a possible file name
         return None
 
@@ -83,12 +91,20 @@ def _with_remaining_roles(entries: list[Entry], notes: list[Check]) -> list[Entr
     def family(role: str | None) -> str | None:
         return UNUSED if role in (NUMBERS, FISHING) else role and role.replace("landing", "catch")
 
-    codes = [quantity_code(read_start(entry.source.path)) if entry.source else None for entry in entries]
+    codes = [
+        quantity_code(read_start(entry.source.path)) if entry.source else None for entry in entries
+    ]
     # A code that two files share tells nothing, and casts doubt on the others.
     known = [code for code in codes if code]
     coded = [CODES.get(code or 0) if len(set(known)) == len(known) else None for code in codes]
-    evidence = [(entry.role or code, usual(entry)) for entry, code in zip(entries, coded, strict=True)]
-    in_order = all(family(role) == place for role, place in evidence if role not in (None, INDICES) and place != UNUSED)
+    evidence = [
+        (entry.role or code, usual(entry)) for entry, code in zip(entries, coded, strict=True)
+    ]
+    in_order = all(
+        family(role) == place
+        for role, place in evidence
+        if role not in (None, INDICES) and place != UNUSED
+    )
     taken = {entry.role for entry in entries}
     settled = []
     for entry, code in zip(entries, codes, strict=True):
@@ -98,7 +114,8 @@ def _with_remaining_roles(entries: list[Entry], notes: list[Check]) -> list[Entr
             if role is None or (role in taken and role in QUANTITIES):
                 raise InputError(
                     _(
-                        "{place}: {name} is missing, or neither its name, its place in the list nor "
+                        "{place}: {name} is missing, or neither its name, its place in the list "
+                        "nor "
                         "its code tells what it holds. Name the tables in a project file."
                     ).format(place=entry.place, name=entry.written)
                 )
@@ -108,7 +125,13 @@ def _with_remaining_roles(entries: list[Entry], notes: list[Check]) -> list[Entr
                     if by_order
                     else _("{name} is taken as {label}, by the code on its second line.")
                 )
-                notes.append(Check("file roles", "pass", detail.format(name=entry.written, label=_(QUANTITIES[role].label))))
+                notes.append(
+                    Check(
+                        "file roles",
+                        "pass",
+                        detail.format(name=entry.written, label=_(QUANTITIES[role].label)),
+                    )
+                )
             entry = entry._replace(role=role)
             taken.add(role)
         settled.append(entry)
@@ -122,12 +145,15 @@ def _missing(entry: Entry, found: Found, notes: list[Check]) -> None:
     if role in (NUMBERS, FISHING, UNUSED) or role.endswith("_tonnes"):
         detail = _("{place}: {name} is listed but does not exist. The assessment does not need it.")
     elif role.startswith("catch_") and parts <= found.tables.keys():
-        detail = _("{place}: {name} is listed but does not exist. Landings plus discards stand in for it.")
+        detail = _(
+            "{place}: {name} is listed but does not exist. Landings plus discards stand in for it."
+        )
     else:
         raise InputError(
-            _("{place}: {name} is listed but does not exist. Put it beside the index file, or correct the name.").format(
-                place=entry.place, name=name
-            )
+            _(
+                "{place}: {name} is listed but does not exist. Put it beside the index file, or "
+                "correct the name."
+            ).format(place=entry.place, name=name)
         )
     notes.append(Check("missing file", "warn", detail.format(place=entry.place, name=name)))
 
@@ -138,5 +164,7 @@ def _unlisted_tuning(path: Path, notes: list[Check]) -> list[Source]:
         raise ambiguous(INDICES, tuning)
     if tuning:
         detail = _("{name} lists no tuning file, so {tuning} from the same folder is used.")
-        notes.append(Check("file roles", "warn", detail.format(name=path.name, tuning=tuning[0].label)))
+        notes.append(
+            Check("file roles", "warn", detail.format(name=path.name, tuning=tuning[0].label))
+        )
     return tuning

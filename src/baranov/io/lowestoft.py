@@ -31,7 +31,12 @@ def kind_of(start: str) -> Kind | None:
     """Which Lowestoft file a text begins like, if any."""
     lines = split_lines(start[:LONGEST_LINE], "")[:60]
     header = _table_header(lines)
-    if len(header) > 4 and header[1].integers(2) and header[2].integers(2) and header[3].integers(1):
+    if (
+        len(header) > 4
+        and header[1].integers(2)
+        and header[2].integers(2)
+        and header[3].integers(1)
+    ):
         return "table"
     if _fleet_starts(lines):
         return "tuning"
@@ -55,7 +60,9 @@ def _after_title(lines: list[Line]) -> list[Line]:
 def _table_header(lines: list[Line]) -> list[Line]:
     """The lines from the quantity code on."""
     lines = _after_title(lines)
-    title_is_numbers = len(lines) > 5 and all(line.integers(2) for line in lines[:4]) and lines[4].integers(1)
+    title_is_numbers = (
+        len(lines) > 5 and all(line.integers(2) for line in lines[:4]) and lines[4].integers(1)
+    )
     return lines[1:] if title_is_numbers else lines
 
 
@@ -94,7 +101,9 @@ def read_table(text: str, source: str, notes: list[Check]) -> Table:
     if layout in (1, 5):
         require_rows(rows, years, lines[1], source)
     elif not rows:
-        raise InputError(_("{source}: no numbers follow the header. Add them.").format(source=source))
+        raise InputError(
+            _("{source}: no numbers follow the header. Add them.").format(source=source)
+        )
     elif layout == 2 and sum(len(split_row(row, 1)) for row in rows[: width + 1]) == width:
         rows = [Line(rows[0].number, " ".join(row.content for row in rows))]  # one wrapped row
     values = read_block(rows, width, source)
@@ -111,7 +120,9 @@ def read_table(text: str, source: str, notes: list[Check]) -> Table:
     )
 
 
-def _require_one_row(values: Floats, width: int, layout: int, rows: list[Line], source: str) -> None:
+def _require_one_row(
+    values: Floats, width: int, layout: int, rows: list[Line], source: str
+) -> None:
     for row, line in zip(values, rows, strict=True):
         several = layout == 3 and (np.abs(row[1:] - row[0]) > 0).any()
         if several or not np.array_equal(row[:width], values[0, :width], equal_nan=True):
@@ -127,11 +138,16 @@ def _is_years(column: Floats, years: range) -> bool:
     return years.start > 1000 and np.array_equal(column, years)
 
 
-def _drop_extra_columns(values: Floats, width: int, years: range, source: str, notes: list[Check]) -> Floats:
+def _drop_extra_columns(
+    values: Floats, width: int, years: range, source: str, notes: list[Check]
+) -> Floats:
     if values.shape[1] == width:
         if _is_years(values[:, 0], years):
             raise InputError(
-                _("{source}: the first column holds the years, so one column of values is lacking. Correct the ages or the rows.").format(source=source)
+                _(
+                    "{source}: the first column holds the years, so one column of values is "
+                    "lacking. Correct the ages or the rows."
+                ).format(source=source)
             )
         return values
     if _is_years(values[:, 0], years) or _is_years(values[:, width], years):
@@ -176,9 +192,17 @@ def read_tuning(text: str, source: str, notes: list[Check]) -> list[Index]:
     if before and before[0].integers(1) != [100 + len(starts)]:
         detail = _("{place} says {code}, but the file holds {count} fleets. All are read.")
         place, code = at_line(source, before[0].number), before[0].header[0]
-        notes.append(Check("fleet count", "pass", detail.format(place=place, code=code, count=len(starts))))
+        notes.append(
+            Check("fleet count", "pass", detail.format(place=place, code=code, count=len(starts)))
+        )
     return [
-        _fleet(lines[name], [lines[position] for position in start], lines[start[2] + 1 : end], source, notes)
+        _fleet(
+            lines[name],
+            [lines[position] for position in start],
+            lines[start[2] + 1 : end],
+            source,
+            notes,
+        )
         for name, start, end in zip(names, starts, [*names[1:], len(lines)], strict=True)
     ]
 
@@ -192,7 +216,9 @@ def _name_position(lines: list[Line], years: int) -> int:
     return years - 1 if all(map(is_number, words[:2])) else position
 
 
-def _fleet(title: Line, header: list[Line], body: list[Line], source: str, notes: list[Check]) -> Index:
+def _fleet(
+    title: Line, header: list[Line], body: list[Line], source: str, notes: list[Check]
+) -> Index:
     name = " ".join(title.text.strip(" \t,;").removeprefix("#").split())
     if len(name) > 1 and name[0] == name[-1] == '"':
         name = name[1:-1].replace('""', '"')
@@ -204,24 +230,40 @@ def _fleet(title: Line, header: list[Line], body: list[Line], source: str, notes
     start, end = (NumberReader(header[1].header).read(word, place) for word in header[1].header[2:])
     if not 0 <= start <= end <= 1:
         raise InputError(
-            _("{place}: the last two numbers must be a start and an end between 0 and 1.").format(place=place)
+            _("{place}: the last two numbers must be a start and an end between 0 and 1.").format(
+                place=place
+            )
         )
     rows = data_rows(body, source, notes)
     require_rows(rows, years, header[0], source)
     width = 1 if ages is None else len(ages)
     values = read_block(rows, 1 + width, source)
     if _is_years(values[:, 0], years):
-        detail = _('{source}: the rows of "{name}" start with the year, which is not taken as effort.')
+        detail = _(
+            '{source}: the rows of "{name}" start with the year, which is not taken as effort.'
+        )
         notes.append(Check("extra columns", "warn", detail.format(source=source, name=name)))
-        values = values[:, 1:] if values.shape[1] > 1 + width else np.c_[np.ones(len(years)), values[:, 1:]]
+        values = (
+            values[:, 1:]
+            if values.shape[1] > 1 + width
+            else np.c_[np.ones(len(years)), values[:, 1:]]
+        )
     if values.shape[1] > 1 + width:
         detail = _('{source}: "{name}" has columns beyond its declared ages, which are not used.')
         notes.append(Check("extra columns", "pass", detail.format(source=source, name=name)))
     effort, catch = values[:, :1], values[:, 1 : 1 + width]
     lost = ~(effort[:, 0] > 0) & (catch > 0).any(axis=1)
     if lost.any():
-        detail = _('{source}: "{name}" has catch but no effort in {years}, so its index is missing.')
-        notes.append(Check("missing effort", "warn", detail.format(source=source, name=name, years=runs(np.array(years)[lost]))))
+        detail = _(
+            '{source}: "{name}" has catch but no effort in {years}, so its index is missing.'
+        )
+        notes.append(
+            Check(
+                "missing effort",
+                "warn",
+                detail.format(source=source, name=name, years=runs(np.array(years)[lost])),
+            )
+        )
     return Index(name, ratio(np.where(catch < 0, np.nan, catch), effort), years, ages, (start, end))
 
 

@@ -59,7 +59,11 @@ def split_lines(text: str, source: str) -> list[Line]:
                 source=source, limit=MOST_LINES
             )
         )
-    lines = [Line(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip(" \t\u00a0,;\"")]
+    lines = [
+        Line(number, line)
+        for number, line in enumerate(text.split("\n"), 1)
+        if line.strip(' \t\u00a0,;"')
+    ]
     for line in lines:
         if len(line.text) > LONGEST_LINE:
             raise InputError(
@@ -75,9 +79,10 @@ def label_range(line: Line, source: str, what: str) -> range:
     ends = line.integers(2)
     if ends is None or not 0 <= ends[0] <= ends[1]:
         raise InputError(
-            _('{place}: expected {what}, as two whole numbers in rising order, but found "{text}".').format(
-                place=at_line(source, line.number), what=what, text=line.text.strip()[:40]
-            )
+            _(
+                "{place}: expected {what}, as two whole numbers in rising order, but found "
+                '"{text}".'
+            ).format(place=at_line(source, line.number), what=what, text=line.text.strip()[:40])
         )
     return range(ends[0], ends[1] + 1)
 
@@ -91,7 +96,11 @@ def data_rows(lines: list[Line], source: str, notes: list[Check]) -> list[Line]:
         elif line.content:
             detail = _('{place}: the text "{text}" is passed over.')
             place = at_line(source, line.number)
-            notes.append(Check("stray text", "warn", detail.format(place=place, text=line.content.strip()[:40])))
+            notes.append(
+                Check(
+                    "stray text", "warn", detail.format(place=place, text=line.content.strip()[:40])
+                )
+            )
     return rows
 
 
@@ -139,11 +148,15 @@ def read_block(rows: list[Line], wanted: int, source: str) -> Floats:
         cells = [cell.strip() for cell in row.content.split("\t")]
         if counts[number] < usual <= len(cells) and all(map(is_number, cells)):
             words[number], counts[number] = cells, len(cells)  # a spreadsheet's empty cells
-    reader = NumberReader((word for row in words for word in row), ";" if ";" in rows[0].content else "")
-    values = np.full((len(rows), min(max(counts + [wanted]), wanted + 2)), np.nan)
+    reader = NumberReader(
+        (word for row in words for word in row), ";" if ";" in rows[0].content else ""
+    )
+    values = np.full((len(rows), min(max([*counts, wanted]), wanted + 2)), np.nan)
     for number, row in enumerate(rows):
         place = at_line(source, row.number)
-        for column, word in enumerate(words[number][: min(max(wanted, counts[number]), wanted + 2)]):
+        for column, word in enumerate(
+            words[number][: min(max(wanted, counts[number]), wanted + 2)]
+        ):
             values[number, column] = np.nan if is_missing(word) else reader.read(word, place)
         if counts[number] < wanted:
             raise InputError(

@@ -52,7 +52,9 @@ def is_number(text: str) -> bool:
 
 def whole_number(text: str) -> int | None:
     """A label such as `1995`, `1995.0` or `1 995`."""
-    wholes = {value for value in readings(text).values() if value.is_integer() and abs(value) < 1e12}
+    wholes = {
+        value for value in readings(text).values() if value.is_integer() and abs(value) < 1e12
+    }
     if len(wholes) == 2:  # 1.000 is age 1, and 2,000 is the year 2000
         return int(max(wholes) if max(wholes) == 2000 else min(wholes))
     return int(wholes.pop()) if wholes else None
@@ -76,9 +78,9 @@ class NumberReader:
         values = readings(text)
         if not values:
             raise InputError(
-                _('{place}: "{text}" is not a number. Correct it, or write NA if it is missing.').format(
-                    place=place, text=text[:40]
-                )
+                _(
+                    '{place}: "{text}" is not a number. Correct it, or write NA if it is missing.'
+                ).format(place=place, text=text[:40])
             )
         if len(set(values.values())) == 1:
             return next(iter(values.values()))

@@ -151,7 +151,10 @@ def write_new(files: dict[Path, bytes]) -> None:
         with writing(path):
             if path.exists() and not (path.is_file() and path.read_bytes() == content):
                 raise InputError(
-                    _("{path} exists already, and is left as it is. Move it, or choose another folder.").format(path=path)
+                    _(
+                        "{path} exists already, and is left as it is. Move it, or choose another "
+                        "folder."
+                    ).format(path=path)
                 )
     for path, content in files.items():
         if not path.exists():

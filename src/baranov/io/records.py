@@ -42,13 +42,19 @@ class Records:
         """A column of numbers, with NaN for the missing ones."""
         suffix = _(', column "{title}"').format(title=self.title(name))
         return np.array(
-            [self.grid.numbers.read(text, self.place(row) + suffix) for row, text in enumerate(self.texts(name))],
+            [
+                self.grid.numbers.read(text, self.place(row) + suffix)
+                for row, text in enumerate(self.texts(name))
+            ],
             dtype=float,
         )
 
     def labels(self, name: str) -> Integers:
         """A column of years or ages."""
-        return np.array([read_label(text, self.place(row)) for row, text in enumerate(self.texts(name))], np.int64)
+        return np.array(
+            [read_label(text, self.place(row)) for row, text in enumerate(self.texts(name))],
+            np.int64,
+        )
 
 
 def read_label(text: str, place: str) -> int:
@@ -81,11 +87,15 @@ def body_rows(grid: Grid, header: Row, notes: list[Check]) -> list[Row]:
         lines = ", ".join(map(str, passed[:20]))
         notes.append(Check("stray text", "pass", detail.format(source=grid.source, lines=lines)))
     if not rows:
-        raise InputError(_("{place}: no rows follow the header. Add the data.").format(place=grid.place(header)))
+        raise InputError(
+            _("{place}: no rows follow the header. Add the data.").format(place=grid.place(header))
+        )
     return rows
 
 
-def find_records(grid: Grid, wanted: Callable[[set[str]], bool], notes: list[Check]) -> Records | None:
+def find_records(
+    grid: Grid, wanted: Callable[[set[str]], bool], notes: list[Check]
+) -> Records | None:
     """The records under the first row whose column names are the wanted ones."""
     for header in grid.rows[:MOST_TITLE_ROWS]:
         names = [column_name(cell) for cell in header.cells]
@@ -93,21 +103,28 @@ def find_records(grid: Grid, wanted: Callable[[set[str]], bool], notes: list[Che
             continue
         rows = body_rows(grid, header, notes)
         if not names[-1] and names[0] and all(row.cells[-1] for row in rows) and _counts_rows(rows):
-            header = Row(header.line, ["", *header.cells[:-1]])  # R leaves row names without a header
+            header = Row(
+                header.line, ["", *header.cells[:-1]]
+            )  # R leaves row names without a header
             names = ["", *names[:-1]]
         columns: dict[str, int] = {}
         for position, name in enumerate(names):
             if name in columns:  # the same quantity in other units, or a true repeat
                 name = "_".join([name, str(position + 1)])
-                if header.cells[position] in header.cells[:position] or wanted({*names} - {names[position]}) is False:
+                if (
+                    header.cells[position] in header.cells[:position]
+                    or wanted({*names} - {names[position]}) is False
+                ):
                     raise InputError(
-                        _('{place}: two columns are headed "{title}". Rename or remove one.').format(
-                            place=grid.place(header), title=header.cells[position]
-                        )
+                        _(
+                            '{place}: two columns are headed "{title}". Rename or remove one.'
+                        ).format(place=grid.place(header), title=header.cells[position])
                     )
             if name and not name.startswith("unnamed_"):
                 columns[name] = position
-            elif any(row.cells[position] for row in rows) and not (position == 0 and _counts_rows(rows)):
+            elif any(row.cells[position] for row in rows) and not (
+                position == 0 and _counts_rows(rows)
+            ):
                 raise InputError(
                     _(
                         "{place}: this row has a value under no header. Name its column, or check "

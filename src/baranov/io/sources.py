@@ -49,8 +49,12 @@ class Source:
         if is_workbook(self.path):
             return only_sheet(self.path)
         if self.path.suffix.lower() not in DELIMITED:
-            start = text_grid(read_start(self.path).replace('"', ""), self.path).rows[:MOST_TITLE_ROWS]
-            headed = (column_name(cell) in ("year", "age") for row in start for cell in row.cells[:2])
+            start = text_grid(read_start(self.path).replace('"', ""), self.path).rows[
+                :MOST_TITLE_ROWS
+            ]
+            headed = (
+                column_name(cell) in ("year", "age") for row in start for cell in row.cells[:2]
+            )
             if not any(headed) or (len(start) > 1 and _has_lowestoft_codes(start[1].cells)):
                 return None
         return read_grids(self.path, notes)[0]

@@ -62,7 +62,9 @@ def note_untimed(stock: Stock, names: Sequence[str]) -> Stock:
 
 
 def read_files(
-    path: PathLikeText | None, named: Mapping[str, PathLikeText], index_files: Sequence[PathLikeText] | None
+    path: PathLikeText | None,
+    named: Mapping[str, PathLikeText],
+    index_files: Sequence[PathLikeText] | None,
 ) -> Reading:
     """Read a stock, and keep the record of its files."""
     for role in named:
@@ -103,7 +105,9 @@ def read_files(
                 "it in a project file or with --set data.tables.{key}=FILE."
             ).format(message=MissingTables(str(where or name), error.keys), key=error.keys[0])
         ) from None
-    untimed = [index.name for index in indices if index.name not in timed and index.ages is not None]
+    untimed = [
+        index.name for index in indices if index.name not in timed and index.ages is not None
+    ]
     return Reading(stock, found, tables, untimed)
 
 
@@ -114,9 +118,10 @@ def locate(path: Path, taken: set[str], notes: list[Check]) -> Found | Source:
         listings = [source for source in sources if source.kind == "index"]
         if len(listings) > 1:
             raise InputError(
-                _("{path} holds several index files: {names}. Give the one to use, not the folder.").format(
-                    path=path, names=", ".join(source.label for source in listings)
-                )
+                _(
+                    "{path} holds several index files: {names}. Give the one to use, not the "
+                    "folder."
+                ).format(path=path, names=", ".join(source.label for source in listings))
             )
         if listings:
             return by_listing(listings[0].path, taken, notes)
@@ -125,7 +130,9 @@ def locate(path: Path, taken: set[str], notes: list[Check]) -> Found | Source:
             return locate(books[0].path, taken, notes)
         return by_name(sources, taken, notes)
     if not path.exists():
-        raise InputError(_("{path}: there is no such file or folder. Check the name.").format(path=path))
+        raise InputError(
+            _("{path}: there is no such file or folder. Check the name.").format(path=path)
+        )
     if is_workbook(path):
         sheets = sheet_sources(path)
         return sheets[0] if len(sheets) == 1 else by_name(sheets, taken, notes)
@@ -133,14 +140,17 @@ def locate(path: Path, taken: set[str], notes: list[Check]) -> Found | Source:
     return by_listing(path, taken, notes) if source.kind == "index" else source
 
 
-def _one_long_table(source: Source, notes: list[Check], timed: set[str]) -> tuple[dict[str, Table], list[Index]]:
+def _one_long_table(
+    source: Source, notes: list[Check], timed: set[str]
+) -> tuple[dict[str, Table], list[Index]]:
     """A column per quantity, or a `quantity` column beside a `value` column."""
     grid = source.grid(notes)
     records = None if grid is None or has_wide_header(grid) else long_records(grid, notes)
     if records is None:
         raise InputError(
             _(
-                "{source} is not an index file, nor one long table of a whole stock. Give the folder "
+                "{source} is not an index file, nor one long table of a whole stock. Give the "
+                "folder "
                 "that holds the stock's tables, its index file, a workbook or a project file."
             ).format(source=source.label)
         )
@@ -150,12 +160,24 @@ def _one_long_table(source: Source, notes: list[Check], timed: set[str]) -> tupl
         for row, name in enumerate(records.texts("quantity")):
             parts.setdefault(name, ("value", []))[1].append(row)
     else:
-        parts = {records.title(name): (name, everything) for name in records.columns if name not in ("year", "age")}
+        parts = {
+            records.title(name): (name, everything)
+            for name in records.columns
+            if name not in ("year", "age")
+        }
     tables, indices = {}, []
     for name, (column, rows) in parts.items():
         role = (role_of(name) or ("", 0))[0]
-        rows = [row for row in rows if records.rows[row].cells[records.columns[column]]] if role == INDICES else rows
-        if role == INDICES and column == "value" and not records.columns.keys().isdisjoint(NAME_COLUMNS):
+        rows = (
+            [row for row in rows if records.rows[row].cells[records.columns[column]]]
+            if role == INDICES
+            else rows
+        )
+        if (
+            role == INDICES
+            and column == "value"
+            and not records.columns.keys().isdisjoint(NAME_COLUMNS)
+        ):
             indices += long_indices(records, rows, notes, timed)
         elif role == INDICES and rows:
             indices.append(Index.from_table(name, long_table(records, column, rows, notes)))
@@ -169,5 +191,7 @@ def _one_long_table(source: Source, notes: list[Check], timed: set[str]) -> tupl
             tables[role] = long_table(records, column, rows, notes)
         else:
             detail = _('{source}: "{name}" is none of the usual quantities, and is not used.')
-            notes.append(Check("extra columns", "warn", detail.format(source=source.label, name=name)))
+            notes.append(
+                Check("extra columns", "warn", detail.format(source=source.label, name=name))
+            )
     return tables, indices

@@ -25,26 +25,30 @@ def read_bytes(path: Path, most: int = -1) -> bytes:
     """A file's content, or its first `most` bytes."""
     try:
         if not path.is_file():
-            problem = _("this is a folder, not a file") if path.is_dir() else _("there is no such file")
-            raise InputError(_("{path}: {problem}. Check the name.").format(path=path, problem=problem))
+            problem = (
+                _("this is a folder, not a file") if path.is_dir() else _("there is no such file")
+            )
+            raise InputError(
+                _("{path}: {problem}. Check the name.").format(path=path, problem=problem)
+            )
         if most < 0 and path.stat().st_size > MOST_BYTES:
             raise too_large(path.name)
         with path.open("rb") as file:
             return file.read(most)
     except OSError as error:
         raise InputError(
-            _("{path} cannot be read: {reason}. Close it elsewhere, and check its permissions.").format(
-                path=path, reason=error.strerror
-            )
+            _(
+                "{path} cannot be read: {reason}. Close it elsewhere, and check its permissions."
+            ).format(path=path, reason=error.strerror)
         ) from None
 
 
 def too_large(name: str) -> InputError:
     """The refusal of a file beyond the limit."""
     return InputError(
-        _("{name} is larger than the limit of {limit} MB. Keep only the tables that are needed.").format(
-            name=name, limit=MOST_BYTES // 1_000_000
-        )
+        _(
+            "{name} is larger than the limit of {limit} MB. Keep only the tables that are needed."
+        ).format(name=name, limit=MOST_BYTES // 1_000_000)
     )
 
 

@@ -31,9 +31,17 @@ def fit_checks(stock: Stock, settings: TisvpaSettings, working: Working) -> list
     if settings.terminal_effort is None:
         checks += [_bound(working, values, chosen), _rivals(working, values, chosen)]
     else:
-        detail = _("The terminal effort is fixed, giving SSB {ssb}. The loss is least at SSB {best}.")
+        detail = _(
+            "The terminal effort is fixed, giving SSB {ssb}. The loss is least at SSB {best}."
+        )
         best = quantity(values[values[:, TOTAL].argmin(), SSB])
-        checks.append(Check("terminal effort", "pass", detail.format(ssb=quantity(values[chosen, SSB]), best=best)))
+        checks.append(
+            Check(
+                "terminal effort",
+                "pass",
+                detail.format(ssb=quantity(values[chosen, SSB]), best=best),
+            )
+        )
     if working.problem.indices:
         checks.append(_agreement(working, values, chosen))
     if working.mortality_profile is not None:
@@ -45,7 +53,9 @@ def _convergence(working: Working) -> Check:
     profile = working.profile
     unsolved = np.exp(profile.values[profile.status == UNSOLVED, LOG_EFFORT])
     if not len(unsolved):
-        return Check("convergence", "pass", _("The equations were solved at every terminal effort."))
+        return Check(
+            "convergence", "pass", _("The equations were solved at every terminal effort.")
+        )
     detail = _(
         "The equations were solved at the chosen terminal effort, but not at {efforts}. "
         "The profile does not cover those."
@@ -99,9 +109,13 @@ def _rivals(working: Working, values: Floats, chosen: int) -> Check:
     rivals = rival_minima(values[:, TOTAL], values[:, SSB] + 1e-300, chosen, count)
     if not len(rivals):
         return Check("rival minima", "pass", _("No other minimum of the loss is nearly as good."))
-    detail = _("The best fit has SSB {ssb}, but the loss has minima nearly as good at SSB {others}.")
+    detail = _(
+        "The best fit has SSB {ssb}, but the loss has minima nearly as good at SSB {others}."
+    )
     others = "; ".join(quantity(ssb) for ssb in np.sort(values[rivals, SSB]))
-    return Check("rival minima", "warn", detail.format(ssb=quantity(values[chosen, SSB]), others=others))
+    return Check(
+        "rival minima", "warn", detail.format(ssb=quantity(values[chosen, SSB]), others=others)
+    )
 
 
 def _agreement(working: Working, values: Floats, chosen: int) -> Check:
@@ -112,12 +126,15 @@ def _agreement(working: Working, values: Floats, chosen: int) -> Check:
     insistent = gains > [_near(count) for count in working.problem.loss.counts]
     wanted = np.append(biomass[best][insistent], biomass[chosen])
     listing = "; ".join(
-        f"{name}: {quantity(ssb)}" for name, ssb in zip(component_names(working), biomass[best], strict=True)
+        f"{name}: {quantity(ssb)}"
+        for name, ssb in zip(component_names(working), biomass[best], strict=True)
     )
     if wanted.max() > FAR_APART * wanted.min():
         detail = _("The data sources disagree. Each alone gives this last SSB: {listing}.")
         return Check("sources agree", "warn", detail.format(listing=listing))
-    detail = _("No data source fits clearly better far from the optimum. Their own last SSB: {listing}.")
+    detail = _(
+        "No data source fits clearly better far from the optimum. Their own last SSB: {listing}."
+    )
     return Check("sources agree", "pass", detail.format(listing=listing))
 
 
@@ -126,7 +143,9 @@ def _mortality(working: Working) -> Check:
     if MULTIPLIERS[0] * 1.001 < multiplier < MULTIPLIERS[-1] / 1.001:
         detail = _("M is estimated at {multiplier:.3g} times the given values.")
         return Check("natural mortality", "pass", detail.format(multiplier=multiplier))
-    detail = _("The multiplier on M stopped at its bound, {multiplier:.3g}. These data do not tell M.")
+    detail = _(
+        "The multiplier on M stopped at its bound, {multiplier:.3g}. These data do not tell M."
+    )
     return Check("natural mortality", "warn", detail.format(multiplier=multiplier))
 
 
@@ -145,7 +164,11 @@ def _indices(stock: Stock, settings: TisvpaSettings, working: Working) -> Iterat
                 '"{name}" is not used: under the target "{target}" it has fewer than {least} '
                 "observations beyond those that fix its catchability."
             )
-            yield Check("unused index", "warn", detail.format(name=index.name, target=target, least=LEAST_FREEDOM))
+            yield Check(
+                "unused index",
+                "warn",
+                detail.format(name=index.name, target=target, least=LEAST_FREEDOM),
+            )
         elif index.absolute and (kind == "amd" or target != "numbers"):
             detail = _('"{name}" is absolute, but AMD and proportions are blind to its level.')
             yield Check("absolute index", "warn", detail.format(name=index.name))
@@ -160,12 +183,18 @@ def _cells(stock: Stock, working: Working) -> Iterator[Check]:
         (
             "capped exploitation",
             (working.state.phi > PHI_CAP) & ~last_year,
-            _("The modelled share caught passes 0.93, and is held below 0.97 where N or F needs it: {cells}."),
+            _(
+                "The modelled share caught passes 0.93, and is held below 0.97 where N or F needs "
+                "it: {cells}."
+            ),
         ),
         (
             "cohort starts",
             (last_year | oldest) & (ages > start) & (start >= 0),
-            _("These end cells have no catch, so their cohorts start from an earlier one: {cells}."),
+            _(
+                "These end cells have no catch, so their cohorts start from an earlier one: "
+                "{cells}."
+            ),
         ),
         (
             "unseen cohorts",
@@ -178,9 +207,15 @@ def _cells(stock: Stock, working: Working) -> Iterator[Check]:
     )
     for name, cells, detail in findings:
         if cells.any():
-            yield Check(name, "warn", detail.format(cells=list_cells(cells, stock.years, stock.ages)))
+            yield Check(
+                name, "warn", detail.format(cells=list_cells(cells, stock.years, stock.ages))
+            )
     for name, rows, detail in (
-        ("interpolated effort", layout.year_row < 0, _("Effort in {years} lies between its neighbours'.")),
+        (
+            "interpolated effort",
+            layout.year_row < 0,
+            _("Effort in {years} lies between its neighbours'."),
+        ),
         (
             "plus group",
             ~(stock._catch()[:, -1] > 0) & bool(stock.plus_group),

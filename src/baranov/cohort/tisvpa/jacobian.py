@@ -32,7 +32,11 @@ def fill_jacobian(
     slots, equations = np.empty((ages, 3), np.int64), np.empty((ages, 3), np.int64)
 
     for cohort in range(years + ages - 1):
-        first, last, own = max(0, ages - 1 - cohort), layout.start_age[cohort], layout.cohort_slot[cohort]
+        first, last, own = (
+            max(0, ages - 1 - cohort),
+            layout.start_age[cohort],
+            layout.cohort_slot[cohort],
+        )
         _slopes(layout, rules, state, cohort, residual_slopes, balance_slopes)
         rows[0], columns[0], values[0] = own, own, -rules.shrinkage
         count = 1

@@ -80,7 +80,9 @@ def total_loss(layout: Layout, loss: Loss, state: State, misfit: Misfit) -> floa
         elif kind == AMD:
             total += loss.weights[component] * value
         else:
-            total += loss.weights[component] * value**2 * (1 if kind == MDN else loss.counts[component])
+            total += (
+                loss.weights[component] * value**2 * (1 if kind == MDN else loss.counts[component])
+            )
     return total if len(loss.weights) else math.exp(2 * total / cells)
 
 

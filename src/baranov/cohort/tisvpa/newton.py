@@ -12,7 +12,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baranov.cohort.tisvpa.equations import LOG, NONE, WEIGHTED, Rules, State, back_calculate, empty_state, evaluate, log_terminal_effort
+from baranov.cohort.tisvpa.equations import (
+    LOG,
+    NONE,
+    WEIGHTED,
+    Rules,
+    State,
+    back_calculate,
+    empty_state,
+    evaluate,
+    log_terminal_effort,
+)
 from baranov.cohort.tisvpa.jacobian import fill_jacobian
 from baranov.cohort.tisvpa.layout import Layout
 from baranov.numerics.arrays import Booleans, Floats

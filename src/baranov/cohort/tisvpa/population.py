@@ -43,7 +43,9 @@ def complete(layout: Layout, biology: Biology, state: State, population: Populat
             elif year > 0 and age > 0:
                 log_numbers[year, age] = log_numbers[year - 1, age - 1] - total[year - 1, age - 1]
             else:
-                log_numbers[year, age] = _usual_log_number(layout, state, year, age, biology.recent_years)
+                log_numbers[year, age] = _usual_log_number(
+                    layout, state, year, age, biology.recent_years
+                )
             if age < start:
                 total[year, age] = log_numbers[year, age] - state.log_numbers[year + 1, age + 1]
             else:
@@ -96,7 +98,9 @@ def _complete_plus_group(biology: Biology, state: State, population: Population)
             )
         else:  # a steady state
             log_numbers[0, plus] = (
-                log_numbers[0, plus - 1] - total[0, plus - 1] - math.log(-math.expm1(-total[0, plus]))
+                log_numbers[0, plus - 1]
+                - total[0, plus - 1]
+                - math.log(-math.expm1(-total[0, plus]))
             )
 
 
@@ -108,5 +112,7 @@ def spawners(biology: Biology, population: Population, year: int) -> float:
         natural = biology.natural[year, age]
         deaths = (population.total[year, age] - natural) * biology.f_before_spawning[year, age]
         deaths += natural * biology.m_before_spawning[year, age]
-        biomass += biology.mature_weights[year, age] * math.exp(population.log_numbers[year, age] - deaths)
+        biomass += biology.mature_weights[year, age] * math.exp(
+            population.log_numbers[year, age] - deaths
+        )
     return biomass

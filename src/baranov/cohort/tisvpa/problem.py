@@ -107,9 +107,9 @@ def _check_catches(stock: Stock, layout: Layout) -> None:
     source = stock._sources.get("catch_numbers", stock.name)
     if not (layout.catch[-1] > 0).any():
         raise InputError(
-            _("{source}: the last year, {year}, has no catch. End earlier with --last-year.").format(
-                source=source, year=stock.years[-1]
-            )
+            _(
+                "{source}: the last year, {year}, has no catch. End earlier with --last-year."
+            ).format(source=source, year=stock.years[-1])
         )
     if not (layout.catch[:, -1] > 0).any():
         raise InputError(
@@ -119,9 +119,9 @@ def _check_catches(stock: Stock, layout: Layout) -> None:
         )
     if not layout.counted.any():
         raise InputError(
-            _("{source}: no cohort is caught twice, so none can be followed. Check the file.").format(
-                source=source
-            )
+            _(
+                "{source}: no cohort is caught twice, so none can be followed. Check the file."
+            ).format(source=source)
         )
 
 
@@ -132,7 +132,9 @@ def _window(stock: Stock, settings: TisvpaSettings) -> Booleans:
     if chosen[0] < ages[0] or chosen[1] > ages[-1]:
         raise SettingError(
             ("cohort_ages",),
-            _("choose among the ages below the plus group, {ages}.").format(ages=span(stock._true_ages)),
+            _("choose among the ages below the plus group, {ages}.").format(
+                ages=span(stock._true_ages)
+            ),
         )
     window = (chosen[0] <= ages) & (ages <= chosen[1])
     if window[:-1].sum() < settings.cohort_min_cells:

@@ -56,7 +56,9 @@ class Scanner(NamedTuple):
 
 
 @kernel
-def scan(layout: Layout, rules: Rules, loss: Loss, search: Search) -> tuple[Profile, int, State, Misfit]:
+def scan(
+    layout: Layout, rules: Rules, loss: Loss, search: Search
+) -> tuple[Profile, int, State, Misfit]:
     """Return the profile, the chosen row (-1 if none), and the state and misfit at that row."""
     room = int(24 / search.spacing) + MOST_REFINED + 8
     profile = Profile(
@@ -194,7 +196,9 @@ def _choose(scanner: Scanner) -> int:
     if not math.isnan(fixed):
         anchors[0] = 0
         for row in range(count):
-            nearer = abs(values[row, LOG_EFFORT] - fixed) < abs(values[anchors[0], LOG_EFFORT] - fixed)
+            nearer = abs(values[row, LOG_EFFORT] - fixed) < abs(
+                values[anchors[0], LOG_EFFORT] - fixed
+            )
             if nearer and profile.status[row] != UNSOLVED:
                 anchors[0] = row
         return _record(scanner, fixed, _reach(scanner, anchors, count, fixed, REFINING))
@@ -211,17 +215,23 @@ def _choose(scanner: Scanner) -> int:
         for row in range(count):
             if candidates[row] and (best < 0 or values[row, TOTAL] < values[best, TOTAL]):
                 best = row
-        if best < 0 or (chosen >= 0 and values[best, TOTAL] > REFINED_WITHIN * values[chosen, TOTAL]):
+        if best < 0 or (
+            chosen >= 0 and values[best, TOTAL] > REFINED_WITHIN * values[chosen, TOTAL]
+        ):
             break
         candidates[best] = False
         anchors[0] = best
         anchors[1], anchors[2] = _neighbours(profile, count, values[best, LOG_EFFORT])
         row = _refine(scanner, anchors)
-        if profile.status[row] == FEASIBLE and (chosen < 0 or values[row, TOTAL] < values[chosen, TOTAL]):
+        if profile.status[row] == FEASIBLE and (
+            chosen < 0 or values[row, TOTAL] < values[chosen, TOTAL]
+        ):
             chosen = row
     if 0 <= chosen < profile.used[0] - 1:  # put the chosen row's state back in place
         target = values[chosen, LOG_EFFORT]
-        solved = solve_inner(scanner.solver, scanner.rules, profile.unknowns[chosen], target, REFINING)
+        solved = solve_inner(
+            scanner.solver, scanner.rules, profile.unknowns[chosen], target, REFINING
+        )
         _measure(scanner, chosen, target, solved)
     return chosen
 

@@ -44,7 +44,9 @@ class TisvpaSettings(Model):
     )
     cohort_ages: StrictBool | Range = Field(
         True,
-        description=N_("Ages with cohort factors; true for all true ages but the oldest, false for none."),
+        description=N_(
+            "Ages with cohort factors; true for all true ages but the oldest, false for none."
+        ),
     )
     cohort_model: Literal["redistribute", "scale"] = Field(
         "redistribute",
@@ -72,7 +74,9 @@ class TisvpaSettings(Model):
     )
     weights: dict[str, NonNegative] = Field(
         default_factory=dict,
-        description=N_('Weight of "catch" or of an index in the published weighted sum; 1 if not named.'),
+        description=N_(
+            'Weight of "catch" or of an index in the published weighted sum; 1 if not named.'
+        ),
     )
     index: dict[str, IndexLoss] = Field(default_factory=dict)
 
