@@ -4,6 +4,7 @@ import gettext
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+LANGUAGES = ("en", "ru")
 _catalogue = gettext.NullTranslations()
 _language = "en"
 

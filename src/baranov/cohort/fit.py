@@ -1,24 +1,27 @@
 """A fitted age-structured model."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from baranov.cohort.biomass import QUANTITIES, series
-from baranov.cohort.model import Model, Solution
+from baranov.cohort.model import Model, Solution, solve
+from baranov.cohort.prediction import next_index
+from baranov.cohort.resampling import Resampler, Sampler, replicator
 from baranov.cohort.tisvpa.model import Tisvpa
 from baranov.data.checks import Check, checks_table
 from baranov.data.equality import Record
-from baranov.data.labelled import labelled
+from baranov.data.labelled import labelled, summary_table
 from baranov.data.readiness import data_checks, settle
-from baranov.data.settings import SettingError
+from baranov.data.selection import cut
 from baranov.data.stock import Stock
-from baranov.errors import FitError, InputError
+from baranov.data.table import take
+from baranov.errors import InputError
 from baranov.language import _
-from baranov.numerics.arrays import Floats
+from baranov.numerics.arrays import Floats, positive_log
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -33,13 +36,17 @@ class Fit(Record):
     _solution: Solution
     _tables: Mapping[str, pd.DataFrame]
     _checks: tuple[Check, ...]
+    _intervals: Floats | None = None
 
     @property
     def summary(self) -> pd.DataFrame:
-        """`year, recruits, ssb, total_biomass, fbar, catch`, with a row per catch year."""
-        table = pd.DataFrame(series(self.stock, self._solution), columns=list(QUANTITIES))
-        table.insert(0, "year", list(self.stock.years))
-        return table
+        """`year, recruits, ssb, total_biomass, fbar, catch`, with a row per catch year.
+
+        A model with 95% intervals of its own adds `_low` and `_high` columns.
+        """
+        return summary_table(
+            self._years, QUANTITIES, series(self.stock, self._solution), self._intervals
+        )
 
     @property
     def numbers(self) -> "xr.DataArray":
@@ -90,6 +97,60 @@ class Fit(Record):
     def _labelled(self, values: Floats, name: str) -> "xr.DataArray":
         return labelled(values.copy(), name, year=self.stock.years, age=self.stock.ages)
 
+    # The rest is `diagnostics.protocol.Refittable`.
+
+    @property
+    def _years(self) -> range:
+        return self.stock.years
+
+    @property
+    def _quantities(self) -> tuple[str, ...]:
+        return QUANTITIES
+
+    @property
+    def _size(self) -> int:
+        return QUANTITIES.index("ssb")
+
+    @property
+    def _index_names(self) -> tuple[str, ...]:
+        return tuple(self._solution.index_residuals)
+
+    @property
+    def _doubtful(self) -> bool:
+        bound = any(row[:2] == ("optimum on a bound", "warn") for row in self._checks)
+        return bound or not self._solution.converged
+
+    def _series(self) -> Floats:
+        return series(self.stock, self._solution)
+
+    def _refit(self, *, peel: int = 0, without: str | None = None) -> "Fit":
+        stock = self._peeled(peel)
+        kept = tuple(index for index in stock.indices if index.name != without)
+        stock = replace(stock, indices=kept)
+        return assess(stock, self.model._for_indices({index.name for index in kept}))
+
+    def _peeled(self, peel: int) -> Stock:
+        return cut(self.stock, self._years[: len(self._years) - peel], self.stock.ages)
+
+    def _hindcast(self, peel: int) -> dict[str, Floats]:
+        stock = self._peeled(peel)
+        seen = {index.name: index._cut(stock.years) for index in stock.indices}
+        seen = {name: index for name, index in seen.items() if index.values.size}
+        stock = replace(stock, indices=tuple(seen.values()))
+        solution = solve(stock, self.model._for_indices(seen))
+        year, rows = range(stock.years.stop, stock.years.stop + 1), {}
+        for index in self.stock.indices:
+            if index.name in solution.fitted_indices:
+                past = seen[index.name]
+                observed = take(index.values, index.years, index.ages, year, index.ages or range(1))
+                naive = pd.DataFrame(positive_log(past.values)).ffill().to_numpy()[-1]
+                predicted = next_index(stock, solution, past)
+                rows[index.name] = np.column_stack([positive_log(observed[0]), predicted, naive])
+        return rows
+
+    def _replicator(self, seed: int, noise: Mapping[str, float]) -> Sampler | Resampler:
+        return replicator(self.stock, self.model, self._solution, seed, noise)
+
 
 def _long(
     source: str,
@@ -123,14 +184,9 @@ def assess(stock: Stock, model: Model | None = None) -> Fit:
         raise InputError(_("assess takes a Stock, from read_stock, and a model such as Tisvpa()."))
     stock = settle(stock)
     solution = solve(stock, model)
-    tables, checks = model._describe(stock, solution)
-    return Fit(
-        stock,
-        model,
-        solution,
-        tables,
-        (*checks, *_plausibility(stock, solution), *data_checks(stock)),
-    )
+    tables, checks, intervals = model._describe(stock, solution)
+    checks = [*checks, *_plausibility(stock, solution), *data_checks(stock)]
+    return Fit(stock, model, solution, tables, tuple(checks), intervals)
 
 
 def _plausibility(stock: Stock, solution: Solution) -> list[Check]:
@@ -149,18 +205,3 @@ def _plausibility(stock: Stock, solution: Solution) -> list[Check]:
     else:
         return []
     return [Check("plausible F", "warn", detail.format(fbar=fishing))]
-
-
-def solve(stock: Stock, model: Model) -> Solution:
-    """Fit a settled stock, and let no impossible number through."""
-    try:
-        solution = model._solve(stock)
-    except SettingError as error:
-        raise SettingError((model._section(), *error.key), error.reason) from None
-    if not np.isfinite(solution.numbers[:-1].sum() + solution.fishing.sum()):
-        raise FitError(
-            _("{model} gave no finite solution. Try a younger plus group or fewer years.").format(
-                model=model.title
-            )
-        )
-    return solution

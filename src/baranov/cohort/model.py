@@ -1,17 +1,19 @@
 """The door behind which every age-structured model stands."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
 from baranov.data.checks import Check
 from baranov.data.equality import Record
-from baranov.data.settings import Settings
+from baranov.data.settings import SettingError, Settings
 from baranov.data.stock import Stock
+from baranov.errors import FitError, InputError
+from baranov.language import _
 from baranov.numerics.arrays import Floats
 
 
@@ -59,13 +61,55 @@ class Model(Settings):
     def _describe(self, stock: Stock, solution: Solution) -> Description:
         """Tables and checks for a solution that will be shown."""
 
+    @property
+    def _label(self) -> str:
+        """What a report calls the model with these settings."""
+        return _(self.title)
+
     def _sampler(
         self, stock: Stock, solution: Solution
     ) -> Callable[[np.random.Generator], Solution] | None:
         """A thread-safe source of joint draws, for a model that needs no refits to make them."""
         return None
 
+    def _for_indices(self, names: Collection[str]) -> Self:
+        """These settings without those that name an index which a refit no longer has."""
+        return self
+
     @classmethod
     def _section(cls) -> str:
         """The prefix of the model's settings in a project file."""
         return cls.name.replace("-", "_")
+
+
+def require_extent(stock: Stock, title: str, years: int, ages: int) -> None:
+    """Refuse a stock that is too small for a model."""
+    if len(stock.years) < years or len(stock._true_ages) < ages:
+        raise InputError(
+            _(
+                "{name}: {model} needs at least {years} years and {ages} ages below the plus "
+                "group, and has {own_years} and {own_ages}. Widen the selection."
+            ).format(
+                name=stock.name,
+                model=title,
+                years=years,
+                ages=ages,
+                own_years=len(stock.years),
+                own_ages=len(stock._true_ages),
+            )
+        )
+
+
+def solve(stock: Stock, model: Model) -> Solution:
+    """Fit a settled stock, and let no impossible number through."""
+    try:
+        solution = model._solve(stock)
+    except SettingError as error:
+        raise SettingError((model._section(), *error.key), error.reason) from None
+    if not np.isfinite(solution.numbers[:-1].sum() + solution.fishing.sum()):
+        raise FitError(
+            _("{model} gave no finite solution. Try a younger plus group or fewer years.").format(
+                model=model.title
+            )
+        )
+    return solution

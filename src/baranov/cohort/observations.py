@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from baranov.data.index import Index
 from baranov.data.stock import Stock
@@ -71,3 +72,14 @@ def by_index(
         tables[index.name] = table = np.full(index.values.shape, np.nan)
         table[rows, cells.ages[own] + shift] = values[own]
     return tables
+
+
+def catchability_table(stock: Stock, indices: Sequence[Observed], logs: Floats) -> pd.DataFrame:
+    """`index, age, catchability` for the ages in use, from ln q by index and column."""
+    rows = [
+        (index.name, None if index.ages is None else stock.ages[column], np.exp(own[column]))
+        for (index, table), own in zip(indices, logs, strict=True)
+        for column in np.flatnonzero(~np.isnan(table).all(axis=0))
+    ]
+    frame = pd.DataFrame(rows, columns=["index", "age", "catchability"])
+    return frame.astype({"index": str, "age": "Int64", "catchability": float})

@@ -5,7 +5,6 @@ from dataclasses import fields
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 
 class Record:
@@ -24,8 +23,8 @@ def same(first: Any, second: Any) -> bool:
     """Whether two values are equal, looking inside arrays, tables and containers."""
     if isinstance(first, np.ndarray):
         return isinstance(second, np.ndarray) and np.array_equal(first, second, equal_nan=True)
-    if isinstance(first, pd.DataFrame):
-        return first.equals(second)
+    if hasattr(first, "equals"):  # pandas and xarray
+        return type(first) is type(second) and bool(first.equals(second))
     if isinstance(first, Mapping):
         return (
             isinstance(second, Mapping)

@@ -30,6 +30,7 @@ QUANTITIES = {
     "landing_weights": Quantity(N_("landed weights")),
     "discard_numbers": Quantity(N_("discarded numbers")),
     "discard_weights": Quantity(N_("discard weights")),
+    "terminal_f": Quantity(N_("terminal F"), highest=10),
     "catch_tonnes": Quantity(N_("catch in tonnes"), by_age=False),
     "landing_tonnes": Quantity(N_("landings in tonnes"), by_age=False),
     "discard_tonnes": Quantity(N_("discards in tonnes"), by_age=False),

@@ -1,7 +1,7 @@
 """Choosing a stock's years, ages, plus group and indices."""
 
 from dataclasses import replace
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field, StrictBool, model_validator
@@ -10,7 +10,16 @@ from baranov.data.checks import Check
 from baranov.data.index import Index
 from baranov.data.plus_group import fold
 from baranov.data.quantities import QUANTITIES
-from baranov.data.settings import Count, Key, Period, Range, SettingError, Settings, refuse_name
+from baranov.data.settings import (
+    Count,
+    Key,
+    OneOrMore,
+    Period,
+    Range,
+    SettingError,
+    Settings,
+    refuse_name,
+)
 from baranov.data.stock import Stock
 from baranov.data.table import within
 from baranov.language import N_, _, span
@@ -48,7 +57,9 @@ class Selection(Settings):
         description=N_("Fold the older ages into this age; false if the last age is a true age."),
     )
     fbar: Range | None = Field(None, description=N_("First and last age of mean F."))
-    fleets: tuple[str, ...] | None = Field(None, description=N_("Names of the indices to use."))
+    fleets: Annotated[tuple[str, ...], OneOrMore] | None = Field(
+        None, description=N_("Names of the indices to use.")
+    )
     index: dict[str, IndexSelection] = Field(default_factory=dict)
 
     @model_validator(mode="after")

@@ -56,6 +56,11 @@ def _rising(ends: tuple[float, float]) -> Any:
     return ends
 
 
+def _listed(value: Any) -> Any:
+    return (value,) if isinstance(value, str | int | float) else value
+
+
+OneOrMore = BeforeValidator(_listed)  # on a tuple: one value may stand without its brackets
 Whole = Annotated[int, BeforeValidator(_not_a_switch)]
 Count = Annotated[Whole, Field(ge=0)]
 Number = Annotated[float, BeforeValidator(_not_a_switch), Field(allow_inf_nan=False)]
@@ -145,9 +150,8 @@ def _explain(settings: type[BaseModel], values: Any, error: ValidationError) -> 
     for part in first["loc"]:  # the rest of a location names the branches of a union
         if isinstance(values, Mapping) and part in values:
             key, values = (*key, str(part)), values[part]
-        elif isinstance(values, list) and isinstance(part, int) and part < len(values):
-            if isinstance(values[part], Mapping):
-                key, values = (*key, str(part + 1)), values[part]
+        elif _is_listed_table(values, part):
+            key, values = (*key, str(int(part) + 1)), values[part]
     inner = first.get("ctx", {}).get("error")
     if isinstance(inner, UnknownSetting):
         return UnknownSetting((*key, *inner.key), settings)
@@ -169,6 +173,11 @@ def _explain(settings: type[BaseModel], values: Any, error: ValidationError) -> 
             value=values, wanted=_("; or ").join(wanted)
         ),
     )
+
+
+def _is_listed_table(values: Any, part: int | str) -> bool:
+    listed = isinstance(values, list) and part in range(len(values))
+    return listed and isinstance(values[part], Mapping)
 
 
 def _wanted(complaint: Mapping[str, Any]) -> str:

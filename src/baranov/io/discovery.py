@@ -14,7 +14,10 @@ from baranov.io.roles import FISHING, INDICES, NUMBERS, UNUSED, role_of
 from baranov.io.sources import DELIMITED, Source
 from baranov.language import _
 
-_NOT_DATA = (".toml", ".md", ".html", ".pdf", ".png", ".jpg", ".svg", ".nc", ".r", ".py", ".doc", ".docx", ".rdata", ".zip", ".bak", ".log", ".json", ".xml")  # fmt: skip
+_NOT_DATA = (
+    ".toml", ".md", ".html", ".pdf", ".png", ".jpg", ".svg", ".nc", ".r", ".py", ".doc", ".docx",
+    ".rdata", ".zip", ".bak", ".log", ".json", ".xml",
+)  # fmt: skip
 
 
 @dataclass

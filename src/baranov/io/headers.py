@@ -49,7 +49,8 @@ def axis_label(text: str) -> int | None:
     if plain is not None:
         return plain if plain >= 0 else None
     worded = re.fullmatch(
-        r"(?:age|a|x|year|y|возраст)?[ _.:=]*(\d{1,7}) ?\+?\.? ?(?:gp|plus|г\.?|года?|лет|y|yr|years?)?"
+        r"(?:age|a|x|year|y|возраст)?[ _.:=]*(\d{1,7}) ?\+?\.? ?"
+        r"(?:gp|plus|г\.?|года?|лет|y|yr|years?)?"
         r"|(\d{4})-01-01",
         without_units(text).casefold(),
         re.ASCII,

@@ -58,7 +58,7 @@ def _from_grid(grid: Grid, notes: list[Check], timed: set[str]) -> list[Index]:
 def long_indices(
     records: Records, rows: Sequence[int], notes: list[Check], timed: set[str]
 ) -> list[Index]:
-    """Indices from records with `year`, a value, and optionally `age`, a name, `start` and `end`."""
+    """From records with `year`, a value, and optionally `age`, a name, `start` and `end`."""
     present = [name for name in NAME_COLUMNS if name in records.columns]
     others = set(records.columns) - {"year", "age", "start", "end", *present}
     if not others and "index" in present:  # `index` heads the values
@@ -80,7 +80,7 @@ def long_indices(
 
 def _timing(records: Records, rows: Sequence[int]) -> tuple[float, float]:
     """The one timing that some records give; it may be written on the first of them alone."""
-    periods = []
+    periods: list[tuple[float, float]] = []
     for row in rows:
         texts = [records.rows[row].cells[records.columns[key]] for key in ("start", "end")]
         if any(texts) or not periods:
@@ -97,7 +97,7 @@ def _timing(records: Records, rows: Sequence[int]) -> tuple[float, float]:
 
 
 def _apply_timings(records: Records, indices: list[Index], timed: set[str]) -> None:
-    """Name and time the indices from a table of `name, start, end`, whose `fleet` may number them."""
+    """Name and time the indices from a table of `name, start, end` and maybe a `fleet` number."""
     keys = [records.texts(name) for name in NAME_COLUMNS if name in records.columns]
     tables = [plain_words(index.name).replace(" ", "") for index in indices]
     for row, name in enumerate(keys[0]):

@@ -50,9 +50,9 @@ def by_listing(path: Path, named: Collection[str], notes: list[Check]) -> Found:
         if entry.role == INDICES:
             found.indices.append(entry.source)
         elif entry.role is not None:
-            if entry.role in found.tables and entry.role in QUANTITIES:
-                if found.tables[entry.role] != entry.source:
-                    raise ambiguous(entry.role, [found.tables[entry.role], entry.source])
+            earlier = found.tables.get(entry.role, entry.source)
+            if entry.role in QUANTITIES and earlier != entry.source:
+                raise ambiguous(entry.role, [earlier, entry.source])
             found.tables[entry.role] = entry.source
     for entry in entries:
         if entry.source is None and entry.role not in named:

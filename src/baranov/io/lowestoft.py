@@ -51,9 +51,10 @@ def _after_title(lines: list[Line]) -> list[Line]:
     lines = [line for line in lines if line.content]
     for position, line in enumerate(lines):
         words = line.content.replace(",", " ").replace(";", " ").split()
-        if line.header and (len(line.header) == len(words) or (line.number > 1 and position < 2)):
-            if line.number > 1 or len(line.header) == 2 or line.integers(1) == [1]:
-                return lines[position:]
+        numbers = len(line.header) == len(words) or (line.number > 1 and position < 2)
+        no_title = line.number > 1 or len(line.header) == 2 or line.integers(1) == [1]
+        if line.header and numbers and no_title:
+            return lines[position:]
     return []
 
 

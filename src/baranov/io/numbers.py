@@ -8,7 +8,8 @@ from baranov.errors import InputError
 from baranov.language import _
 
 MISSING = frozenset(
-    ("", "na", "n/a", "nan", "#n/a", "#н/д", "<na>", "null", "none", "-", "–", "—", ".", "..", "...", "…", "нд", "н/д")
+    ("", "na", "n/a", "nan", "#n/a", "#н/д", "<na>", "null", "none", "-", "–", "—", ".",
+     "..", "...", "…", "нд", "н/д")
 )  # fmt: skip
 _SPACES = " \u00a0\u202f\u2009'’"
 _PLAIN = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)

@@ -10,9 +10,12 @@ INDICES = "indices"
 NUMBERS, FISHING, UNUSED = "numbers", "fishing_mortality", "unused"
 
 _NAMES = {
-    "catch_numbers": "cn|canum|catage|caa|catch n|catch at age|catch number|уловы по возрастам|улов в штуках|вылов в штуках|численность улова",
-    "catch_weights": "cw|weca|wcatch|catch wt|catch weight|масса в улове|масса в уловах|вес в улове|навески в улове",
-    "stock_weights": "sw|west|wstock|stock wt|stock weight|масса в запасе|вес в запасе|навески в запасе",
+    "catch_numbers": "cn|canum|catage|caa|catch n|catch at age|catch number|"
+    "уловы по возрастам|улов в штуках|вылов в штуках|численность улова",
+    "catch_weights": "cw|weca|wcatch|catch wt|catch weight|масса в улове|"
+    "масса в уловах|вес в улове|навески в улове",
+    "stock_weights": "sw|west|wstock|stock wt|stock weight|масса в запасе|"
+    "вес в запасе|навески в запасе",
     "natural_mortality": "nm|natmor|natmort|естественная смертность",
     "maturity": "mo|matprop|mat|половозрелость|созревание|доля половозрелых",
     "f_before_spawning": "pf|fprop|propf|harvest spwn|доля f до нереста",
@@ -22,6 +25,7 @@ _NAMES = {
     "landing_weights": "lw|wela|weland|landings wt|масса в выгрузках",
     "discard_numbers": "dinum|disnum|discards n|выбросы в штуках",
     "discard_weights": "dw|wedi|wedis|discards wt|масса в выбросах",
+    "terminal_f": "terminalf|терминальная смертность",
     "catch_tonnes": "caton|la|вылов в тоннах",
     "landing_tonnes": "laton",
     "discard_tonnes": "diton|diston",

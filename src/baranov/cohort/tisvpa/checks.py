@@ -177,7 +177,7 @@ def _indices(stock: Stock, settings: TisvpaSettings, working: Working) -> Iterat
 def _cells(stock: Stock, working: Working) -> Iterator[Check]:
     layout = working.problem.layout
     years, ages = np.indices(layout.catch.shape)
-    start = layout.start_age[years - ages + ages.shape[1] - 1]
+    start = layout.start_age[years - ages + layout.catch.shape[1] - 1]
     last_year, oldest = years == years.max(), ages == ages.max()
     findings = (
         (

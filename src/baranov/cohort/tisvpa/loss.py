@@ -46,7 +46,8 @@ def empty_misfit(loss: Loss) -> Misfit:
     """Room for an evaluation."""
     shape, cells = loss.biology.natural.shape, len(loss.cells.logs)
     return Misfit(
-        Population(np.zeros(shape), np.zeros(shape)), np.zeros(int(loss.counts[0])), np.zeros(cells),
+        Population(np.zeros(shape), np.zeros(shape)), np.zeros(int(loss.counts[0])),
+        np.zeros(cells),
         np.zeros(cells), np.zeros((len(loss.targets), shape[1])), np.zeros(len(loss.kinds)),
     )  # fmt: skip
 

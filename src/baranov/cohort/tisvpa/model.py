@@ -1,6 +1,7 @@
 """TISVPA behind the models' common door."""
 
-from typing import ClassVar
+from collections.abc import Collection
+from typing import ClassVar, Self
 
 from baranov.cohort.model import Description, Solution
 from baranov.cohort.tisvpa.settings import TisvpaSettings
@@ -29,3 +30,10 @@ class Tisvpa(TisvpaSettings):
 
         working = solution.working
         return Description(result_tables(stock, working), fit_checks(stock, self, working))
+
+    def _for_indices(self, names: Collection[str]) -> Self:
+        weights = {name: value for name, value in self.weights.items() if name in names}
+        if self.weights:  # any weight at all chooses the weighted sum
+            weights["catch"] = self.weights.get("catch", 1.0)
+        index = {name: options for name, options in self.index.items() if name in names}
+        return self.model_copy(update={"weights": weights, "index": index})

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from baranov.cohort.biomass import RECENT_YEARS, repeat_last
+from baranov.cohort.model import require_extent
 from baranov.cohort.observations import Observed, flatten, observed
 from baranov.cohort.tisvpa.equations import AUTOMATIC, BALANCES, Rules
 from baranov.cohort.tisvpa.layout import Layout, build_layout
@@ -80,19 +81,7 @@ def pose(stock: Stock, settings: TisvpaSettings, multiplier: float = 1.0) -> Pro
 
 
 def _check_extent(stock: Stock, settings: TisvpaSettings) -> None:
-    if len(stock.years) < LEAST_YEARS or len(stock._true_ages) < LEAST_AGES:
-        raise InputError(
-            _(
-                "{name}: TISVPA needs at least {years} years and {ages} ages below the plus group, "
-                "and has {own_years} and {own_ages}. Widen the selection."
-            ).format(
-                name=stock.name,
-                years=LEAST_YEARS,
-                ages=LEAST_AGES,
-                own_years=len(stock.years),
-                own_ages=len(stock._true_ages),
-            )
-        )
+    require_extent(stock, settings.title, LEAST_YEARS, LEAST_AGES)
     second = settings.second_period_from
     if second is not None and second not in stock.years[LEAST_PERIOD : 1 - LEAST_PERIOD]:
         raise SettingError(

@@ -16,6 +16,8 @@ from baranov.data.settings import (
 )
 from baranov.language import N_, _
 
+Version = Literal["catch-controlled", "effort-controlled", "mixed"]
+Balance = Literal["log", "linear", "weighted", "none"]
 Spread = Literal["student", "ss", "mdn", "amd"]
 Target = Literal["numbers", "proportions", "weighted-proportions"]
 
@@ -32,14 +34,14 @@ class IndexLoss(Settings):
 class TisvpaSettings(Model):
     """The fields of `Tisvpa`, apart from the code that fits it."""
 
-    version: Literal["catch-controlled", "effort-controlled", "mixed"] = Field(
+    version: Version = Field(
         "catch-controlled",
         description=N_("Where the error lies: in separability, in the catches, or in both."),
     )
     mixing_weight: Share | Literal["auto"] = Field(
         "auto", description=N_("Weight of the catch-controlled step in the mixed version.")
     )
-    balance: Literal["log", "linear", "weighted", "none"] = Field(
+    balance: Balance = Field(
         "log", description=N_("Which catch residuals sum to zero in each year and at each age.")
     )
     cohort_ages: StrictBool | Range = Field(

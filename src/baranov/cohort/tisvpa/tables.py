@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from baranov.cohort.observations import catchability_table
 from baranov.cohort.tisvpa.fitting import MULTIPLIERS, Working
 from baranov.cohort.tisvpa.loss import NUMBERS, TARGETS
 from baranov.cohort.tisvpa.scan import FBAR, LOG_EFFORT, SPREADS, SSB, STATUSES, TOTAL
@@ -40,7 +41,9 @@ def result_tables(stock: Stock, working: Working) -> dict[str, pd.DataFrame]:
         "loss": _loss(working),
         "effort": pd.DataFrame({"year": list(stock.years), "effort": effort}),
         "selection": by_age(selection, stock.years, stock._true_ages),
-        "catchability": _catchability(stock, working),
+        "catchability": catchability_table(
+            stock, working.problem.indices, working.misfit.log_catchability
+        ),
     }
     if working.problem.layout.in_window.any():
         tables["cohort_factors"] = by_age(factors, stock.years, stock._true_ages)
@@ -96,17 +99,3 @@ def _loss(working: Working) -> pd.DataFrame:
             "ssb_at_minimum": values[np.nanargmin(values[:, SPREADS:], axis=0), SSB],
         }
     )
-
-
-def _catchability(stock: Stock, working: Working) -> pd.DataFrame:
-    rows = [
-        (
-            index.name,
-            None if index.ages is None else stock.ages[column],
-            np.exp(working.misfit.log_catchability[number, column]),
-        )
-        for number, (index, logs) in enumerate(working.problem.indices)
-        for column in np.flatnonzero(~np.isnan(logs).all(axis=0))
-    ]
-    table = pd.DataFrame(rows, columns=["index", "age", "catchability"])
-    return table.astype({"index": str, "age": "Int64", "catchability": float})

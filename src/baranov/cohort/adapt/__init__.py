@@ -1,0 +1,1 @@
+"""ADAPT and B-ADAPT."""

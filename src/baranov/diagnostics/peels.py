@@ -1,0 +1,117 @@
+"""The retrospective analysis, with Mohn's (1999) rho."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from baranov.data.checks import Check, checks_table
+from baranov.data.equality import Record
+from baranov.diagnostics.common import estimated, failure_check, require_count, stacked_series
+from baranov.diagnostics.protocol import Refittable
+from baranov.errors import InputError
+from baranov.language import _, runs
+from baranov.numerics.arrays import known_mean, ratio
+from baranov.numerics.parallel import Failure, Workers, attempt, parallel_map
+
+# The usual limits for long-lived stocks (Hurtado-Ferro et al. 2015).
+LOWEST_RHO, HIGHEST_RHO = -0.15, 0.20
+LEAST_YEARS_LEFT = 4
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Retrospective(Record):
+    """The result of `retrospective`."""
+
+    _fits: Mapping[int, Refittable]  # by the number of years peeled; 0 is the full fit
+    _failures: Mapping[int, str]
+
+    @property
+    def series(self) -> pd.DataFrame:
+        """`peel, year` and the fit's quantities. Peel 0 is the full fit."""
+        return stacked_series(self._fits, "peel")
+
+    @property
+    def mohn(self) -> pd.DataFrame:
+        """`quantity, rho`: the mean of (peel - full) / full in each peel's last catch year."""
+        return pd.DataFrame({"quantity": list(self._rho), "rho": list(self._rho.values())})
+
+    @property
+    def checks(self) -> pd.DataFrame:
+        """`check, status, detail`, worst first."""
+        return checks_table(self._checks)
+
+    @property
+    def _rho(self) -> dict[str, float]:
+        full = self._fits[0]._series()
+        errors = [
+            ratio(fit._series()[-1], full[-1 - peel]) - 1
+            for peel, fit in self._fits.items()
+            if peel
+        ]
+        means = known_mean(np.reshape(errors, (-1, full.shape[1])))
+        return {name: float(means[column]) for name, column in estimated(self._fits[0]).items()}
+
+    @property
+    def _checks(self) -> Iterator[Check]:
+        peels = {peel: fit for peel, fit in self._fits.items() if peel}
+        if self._failures:
+            total = len(peels) + len(self._failures)
+            yield failure_check("failed peels", list(self._failures.values()), total)
+        if doubtful := [fit._years[-1] for fit in peels.values() if fit._doubtful]:
+            detail = _("The peels that end in {years} did not converge, or lie at a bound.")
+            yield Check("doubtful peels", "warn", detail.format(years=runs(doubtful)))
+        if peels:
+            rho = self._rho[self._fits[0]._quantities[self._fits[0]._size]]
+            usual = LOWEST_RHO <= rho <= HIGHEST_RHO
+            detail = (
+                _("Mohn's rho of stock size is {rho:.2f} over {years}, within -0.15 to 0.20.")
+                if usual
+                else _(
+                    "Mohn's rho of stock size is {rho:.2f} over {years}, outside -0.15 to 0.20. "
+                    "New data have tended to revise the estimate one way."
+                )
+            ).format(rho=rho, years=runs(fit._years[-1] for fit in peels.values()))
+            yield Check("retrospective", "pass" if usual else "warn", detail)
+
+    def __repr__(self) -> str:
+        return f"<Retrospective: {len(self._fits) - 1} peels, rho {self._rho}>"
+
+
+def most_peels(fit: Refittable) -> int:
+    """How many years can be peeled."""
+    return max(0, len(fit._years) - LEAST_YEARS_LEFT)
+
+
+def require_peels(fit: Refittable, peels: int) -> None:
+    """Refuse more peels than the data allow."""
+    require_count(peels, 0, "peels")
+    if peels > most_peels(fit):
+        raise InputError(
+            _("{peels} peels are too many for {years} years. Use at most {most}.").format(
+                peels=peels, years=len(fit._years), most=most_peels(fit)
+            )
+        )
+
+
+def retrospective(fit: Refittable, peels: int = 5, *, workers: Workers = None) -> Retrospective:
+    """Refit without the last 1, 2, ... years. Each index keeps its lead over the catch.
+
+    A large rho shows that something is wrong. A small one does not show that the fit is right.
+    """
+    require_peels(fit, peels)
+    refit = partial(attempt, partial(_peeled, fit))
+    outcomes = parallel_map(refit, range(1, peels + 1), workers=workers, label=_("Retrospective"))
+    fits, failures = {0: fit}, {}
+    for peel, outcome in enumerate(outcomes, 1):
+        if isinstance(outcome, Failure):
+            failures[peel] = outcome.reason
+        else:
+            fits[peel] = outcome
+    return Retrospective(fits, failures)
+
+
+def _peeled(fit: Refittable, peel: int) -> Refittable:
+    return fit._refit(peel=peel)

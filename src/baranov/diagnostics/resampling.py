@@ -1,0 +1,155 @@
+"""The conditional parametric bootstrap, with percentile intervals (Efron and Tibshirani 1993)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from baranov.data.checks import Check, checks_table
+from baranov.data.equality import Record
+from baranov.data.labelled import labelled, summary_table
+from baranov.data.settings import SettingError
+from baranov.diagnostics.common import failure_check, require_count
+from baranov.diagnostics.protocol import Refittable, Replicator
+from baranov.errors import FitError
+from baranov.language import _, quantity
+from baranov.numerics.arrays import Floats, Integers
+from baranov.numerics.parallel import Failure, Workers, attempt, parallel_map, stream
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+LIMITS = (0.025, 0.975)
+# With fewer draws, under five lie beyond each limit.
+ENOUGH_DRAWS = 200
+# The draws' median may be this many times the estimate, or this many times less.
+TOLERATED_BIAS = 1.25
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Draws(Record):
+    """The result of `bootstrap`."""
+
+    _fit: Refittable
+    _arrays: Mapping[str, Floats]  # by name, with a first axis of the draws that succeeded
+    _replicates: Integers  # their numbers, from 0
+    _failures: Mapping[int, str]
+    seed: int
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """The fit's estimates by year, with the 95% percentile limits in `_low` and `_high`."""
+        fit = self._fit
+        return summary_table(fit._years, fit._quantities, fit._series(), self._limits)
+
+    @property
+    def series(self) -> "xr.DataArray":
+        """Every draw, by replicate, year and quantity."""
+        return labelled(
+            self._arrays["series"],
+            "series",
+            replicate=self._replicates.tolist(),
+            year=self._fit._years,
+            quantity=self._fit._quantities,
+        )
+
+    @property
+    def failures(self) -> pd.DataFrame:
+        """`replicate, reason` for each refit that failed."""
+        table = pd.DataFrame(list(self._failures.items()), columns=["replicate", "reason"])
+        return table.astype({"replicate": np.int64, "reason": str})
+
+    @property
+    def checks(self) -> pd.DataFrame:
+        """`check, status, detail`, worst first."""
+        return checks_table(self._checks)
+
+    @cached_property
+    def _limits(self) -> Floats:
+        return np.moveaxis(np.quantile(self._arrays["series"], LIMITS, axis=0), 0, -1)
+
+    @property
+    def _checks(self) -> list[Check]:
+        count = len(self._replicates)
+        reasons = list(self._failures.values())
+        checks = [failure_check("failed replicates", reasons, count + len(reasons)), self._bias()]
+        unconverged = int(np.sum(self._arrays.get("converged", np.ones(1)) == 0))
+        if unconverged:
+            detail = _("{count} refits stopped before they converged. They are kept.")
+            checks.append(Check("bootstrap convergence", "warn", detail.format(count=unconverged)))
+        if count < ENOUGH_DRAWS:
+            detail = _("95% limits from {count} draws are rough. Use at least {enough}.")
+            detail = detail.format(count=count, enough=ENOUGH_DRAWS)
+            checks.append(Check("bootstrap size", "warn", detail))
+        return checks
+
+    def _bias(self) -> Check:
+        estimate = self._fit._series()[-1, self._fit._size]
+        median = float(np.median(self._arrays["series"][:, -1, self._fit._size]))
+        centred = median / TOLERATED_BIAS <= estimate <= median * TOLERATED_BIAS
+        detail = (
+            _(
+                "The draws' median of the last stock size, {median}, is near the estimate, "
+                "{estimate}."
+            )
+            if centred
+            else _(
+                "The draws' median of the last stock size, {median}, is far from the estimate, "
+                "{estimate}. The model is biased or unstable here, and the intervals are doubtful."
+            )
+        ).format(median=quantity(median), estimate=quantity(estimate))
+        return Check("bootstrap bias", "pass" if centred else "warn", detail)
+
+    def __repr__(self) -> str:
+        return f"<Draws: {len(self._replicates)} kept, {len(self._failures)} failed>"
+
+
+def bootstrap(
+    fit: Refittable,
+    replicates: int = 1000,
+    *,
+    seed: int = 1,
+    noise: Mapping[str, float] | None = None,
+    workers: Workers = None,
+) -> Draws:
+    """Refit the model to its fitted values times lognormal noise, many times.
+
+    The noise is the residuals' own, raised by as much as fitting shrinks them, unless `noise`
+    gives a standard deviation for "catch" or an index. A state-space age model gives joint draws
+    instead. The intervals take the model as true: they do not cover a wrong M or a drifting
+    survey. `workers` is a number of threads or a Dask scheduler's address, and changes no result.
+    """
+    require_count(replicates, 1, "replicates")
+    for name, deviation in (noise or {}).items():
+        if not 0 <= deviation <= 5:
+            raise SettingError(("noise", name), _("use a number from 0 to 5."))
+    draw = partial(attempt, partial(one_draw, fit._replicator(seed, noise or {}), seed))
+    arrays: dict[str, Floats] = {}
+    kept: list[int] = []
+    failures: dict[int, str] = {}
+    outcomes = parallel_map(
+        draw, range(replicates), workers=workers, label=_("Bootstrap"), batch=20
+    )
+    for replicate, outcome in enumerate(outcomes):
+        if isinstance(outcome, Failure):
+            failures[replicate] = outcome.reason
+            continue
+        for name, values in outcome.items():
+            if name not in arrays:
+                arrays[name] = np.empty((replicates, *np.shape(values)))
+            arrays[name][len(kept)] = values
+        kept.append(replicate)
+    if not kept:
+        raise FitError(_("Every bootstrap refit failed. {reason}").format(reason=failures[0]))
+    arrays = {name: values[: len(kept)] for name, values in arrays.items()}
+    for values in arrays.values():
+        values.flags.writeable = False
+    return Draws(fit, arrays, np.array(kept, np.int64), failures, seed)
+
+
+def one_draw(replicator: Replicator, seed: int, replicate: int) -> Mapping[str, Floats]:
+    """One replicate, which is the same alone as in any batch."""
+    return replicator(stream(seed, "bootstrap", replicate))

@@ -1,0 +1,107 @@
+"""`result.nc`: a result in NetCDF-4. docs/reference/results.md describes the format."""
+
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from baranov.cohort.fit import Fit
+from baranov.errors import BaranovError, InputError
+from baranov.io import netcdf
+from baranov.io.netcdf import Group
+from baranov.io.output import whole_file
+from baranov.io.result import Result, fit_tables
+from baranov.io.saved_fit import get_fit, put_fit
+from baranov.io.text import read_bytes
+from baranov.language import _
+
+# Raise this when the layout changes, and keep `_read` able to open every earlier format.
+FORMAT_VERSION = 1
+
+
+def is_saved_result(path: Path) -> bool:
+    """Whether a file is, or claims to be, a saved result."""
+    return path.suffix.lower() == ".nc" or (path.is_file() and read_bytes(path, 4) == b"\x89HDF")
+
+
+def save(result: Result | Fit, path: str | PathLike[str]) -> None:
+    """Write a result or a fit to a NetCDF file. Only an earlier saved result is ever replaced."""
+    import h5netcdf
+
+    path = Path(path)
+    if isinstance(result, Fit):
+        result = Result(fit_tables(result) | {"checks": result.checks}, result)
+    if not isinstance(result, Result):
+        raise InputError(_("save takes a Result or a Fit."))
+    if path.exists():
+        try:
+            load(path)
+        except BaranovError:
+            raise InputError(
+                _("{path} exists already, and is left as it is. Choose another name.").format(
+                    path=path
+                )
+            ) from None
+    with whole_file(path) as temporary, h5netcdf.File(temporary, "w") as file:
+        file.attrs["title"] = "Baranov result"
+        file.attrs["format_version"] = np.int32(FORMAT_VERSION)
+        file.attrs["package_version"] = result.version
+        netcdf.put_facts(file, seed=result.seed, settings=dict(result.settings))
+        netcdf.put_tables(file, "tables", result.tables)
+        netcdf.put_tables(file, "inputs", result.inputs)
+        groups = netcdf.named_groups(file, "arrays", list(result.arrays))
+        for group, array in zip(groups, result.arrays.values(), strict=True):
+            axes = [str(axis) for axis in array.dims]
+            for axis in array.indexes:
+                netcdf.put_array(group, str(axis), array[axis].to_numpy(), [str(axis)])
+            values = array.to_numpy()
+            netcdf.put_array(
+                group, "values", values.astype(np.int8) if values.dtype == bool else values, axes
+            )
+            netcdf.put_facts(group, name=array.name, kind=str(values.dtype))
+        if result.fit is not None:
+            put_fit(file.create_group("fit"), result.fit, result.tables)
+
+
+def load(path: str | PathLike[str]) -> Result:
+    """Read a `result.nc`, or the one in a results folder, from this release or an earlier one."""
+    import h5netcdf
+
+    path = Path(path) / "result.nc" if Path(path).is_dir() else Path(path)
+    read_bytes(path, 1)  # names a missing or locked file
+    try:
+        with h5netcdf.File(path, "r") as file:
+            if file.attrs["format_version"] <= FORMAT_VERSION:
+                return _read(file)
+            version = file.attrs["package_version"]
+    except (OSError, KeyError, ValueError, TypeError, IndexError, RuntimeError):
+        raise InputError(
+            _("{path} is not a result saved by Baranov, or is damaged. Run it again.").format(
+                path=path
+            )
+        ) from None
+    raise InputError(
+        _("{path} was saved by a later Baranov, {version}. Upgrade to open it.").format(
+            path=path, version=version
+        )
+    )
+
+
+def _read(file: Group) -> Result:
+    facts, tables, arrays = netcdf.get_facts(file), netcdf.get_tables(file, "tables"), {}
+    for name, group in netcdf.groups_by_name(file, "arrays").items():
+        import xarray as xr
+
+        axes, own = group["values"].dimensions, netcdf.get_facts(group)
+        labels = {axis: netcdf.get_array(group, axis) for axis in axes if axis in group.variables}
+        values = netcdf.get_array(group, "values").astype(own["kind"])
+        arrays[name] = xr.DataArray(values, labels, axes, own["name"])
+    return Result(
+        tables,
+        get_fit(file["fit"], tables) if "fit" in file.groups else None,
+        arrays,
+        netcdf.get_tables(file, "inputs"),
+        facts["settings"],
+        facts["seed"],
+        str(file.attrs["package_version"]),
+    )

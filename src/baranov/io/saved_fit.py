@@ -1,0 +1,130 @@
+"""A fit, with its stock and settings, in a NetCDF group."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from baranov.cohort.catalogue import MODELS
+from baranov.cohort.fit import Fit
+from baranov.cohort.model import Solution
+from baranov.data.checks import Check
+from baranov.data.equality import same
+from baranov.data.index import Index
+from baranov.data.stock import Stock
+from baranov.io import netcdf
+from baranov.io.netcdf import Group
+from baranov.numerics.arrays import Floats
+
+_ALWAYS = ("numbers", "fishing", "natural", "fitted_catch", "catch_residuals")
+
+
+def put_fit(group: Group, fit: Fit, saved: Mapping[str, pd.DataFrame]) -> None:
+    """Keep a fit. Its tables that are among the `saved` ones are not kept twice."""
+    stock, solution = fit.stock, fit._solution
+    netcdf.put_facts(
+        group,
+        model=fit.model.name,
+        settings=fit.model.model_dump(mode="json"),
+        converged=bool(solution.converged),
+        checks=fit._checks,
+        tables=list(fit._tables),
+        fitted_indices=list(solution.fitted_indices),
+    )
+    _put_axes(group, stock.years, stock.ages)
+    for name in _ALWAYS:
+        _put_by_age(group, name, getattr(solution, name), stock)
+    if solution.multipliers is not None:
+        netcdf.put_array(group, "multipliers", solution.multipliers, ["year"])
+    if fit._intervals is not None:
+        netcdf.put_array(group, "intervals", fit._intervals, ["year", "quantity", "limit"])
+    own = {name: table for name, table in fit._tables.items() if not same(table, saved.get(name))}
+    netcdf.put_tables(group, "tables", own)
+    _put_stock(group.create_group("stock"), stock, solution)
+
+
+def _put_axes(group: Group, years: range, ages: range | None) -> None:
+    for axis, labels in (("year", years), ("age", ages)):
+        if labels is not None:
+            netcdf.put_array(group, axis, np.array(labels, np.int64), [axis])
+
+
+def _put_by_age(group: Group, name: str, values: Floats, stock: Stock) -> None:
+    rows = "year" if len(values) == len(stock.years) else "year_and_next"
+    columns = "age" if values.shape[1] == len(stock.ages) else "all_ages"
+    netcdf.put_array(group, name, values, [rows, columns])
+
+
+def _put_stock(group: Group, stock: Stock, solution: Solution) -> None:
+    netcdf.put_facts(
+        group,
+        name=stock.name,
+        plus_group=stock.plus_group,
+        fbar=stock.fbar and [int(age) for age in stock.fbar],
+        tables=list(stock._arrays),
+        sources=dict(stock._sources),
+        notes=stock._notes,
+    )
+    _put_axes(group, stock.years, stock.ages)
+    for name, values in stock._arrays.items():
+        _put_by_age(group, name, values, stock)
+    groups = netcdf.named_groups(group, "indices", [index.name for index in stock.indices])
+    for own, index in zip(groups, stock.indices, strict=True):
+        netcdf.put_facts(own, timing=index.timing, absolute=index.absolute)
+        _put_axes(own, index.years, index.ages)
+        axes = ["year", "all_ages" if index.ages is None else "age"]
+        netcdf.put_array(own, "observed", index.values, axes)
+        if index.name in solution.fitted_indices:
+            netcdf.put_array(own, "fitted", solution.fitted_indices[index.name], axes)
+            netcdf.put_array(own, "residuals", solution.index_residuals[index.name], axes)
+
+
+def get_fit(group: Group, saved: Mapping[str, pd.DataFrame]) -> Fit:
+    """The fit of `put_fit`."""
+    facts, indices = netcdf.get_facts(group), netcdf.groups_by_name(group["stock"], "indices")
+    fitted, residuals = (
+        {name: netcdf.get_array(indices[name], key) for name in facts["fitted_indices"]}
+        for key in ("fitted", "residuals")
+    )
+    multipliers, intervals = (
+        netcdf.get_array(group, key) if key in group.variables else None
+        for key in ("multipliers", "intervals")
+    )
+    numbers, fishing, natural, catch, errors = (netcdf.get_array(group, name) for name in _ALWAYS)
+    solution = Solution(
+        numbers, fishing, natural, catch, errors, fitted, residuals, facts["converged"], multipliers
+    )
+    tables = {**saved, **netcdf.get_tables(group, "tables")}
+    return Fit(
+        _get_stock(group["stock"], indices),
+        MODELS[facts["model"]](**facts["settings"]),
+        solution,
+        {name: tables[name].copy() for name in facts["tables"]},
+        tuple(Check(*row) for row in facts["checks"]),
+        intervals,
+    )
+
+
+def _labels(group: Group, axis: str) -> range:
+    labels = netcdf.get_array(group, axis)
+    return range(int(labels[0]), int(labels[-1]) + 1)
+
+
+def _get_stock(group: Group, index_groups: Mapping[str, Group]) -> Stock:
+    facts, indices = netcdf.get_facts(group), []
+    for name, own in index_groups.items():
+        use, values = netcdf.get_facts(own), netcdf.get_array(own, "observed")
+        ages = _labels(own, "age") if "age" in own.variables else None
+        years, timing = _labels(own, "year"), tuple(use["timing"])
+        indices.append(Index(name, values, years, ages, timing, use["absolute"]))
+    return Stock(
+        facts["name"],
+        _labels(group, "year"),
+        _labels(group, "age"),
+        {name: netcdf.get_array(group, name) for name in facts["tables"]},
+        tuple(indices),
+        facts["plus_group"],
+        facts["fbar"] and tuple(facts["fbar"]),
+        facts["sources"],
+        tuple(Check(*row) for row in facts["notes"]),
+    )

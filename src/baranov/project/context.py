@@ -1,0 +1,183 @@
+"""What the jobs of one run share: the settings, the stock, its fit and its draws."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from baranov.cohort.catalogue import MODELS
+from baranov.cohort.fit import Fit, assess
+from baranov.cohort.model import Model
+from baranov.data.selection import Selection, select
+from baranov.data.settings import SettingError, Settings, UnknownSetting
+from baranov.data.stock import Stock
+from baranov.diagnostics.resampling import Draws, bootstrap
+from baranov.errors import InputError
+from baranov.io.result import Result
+from baranov.io.saved import is_saved_result, load
+from baranov.io.stock_files import Reading, note_untimed, read_files
+from baranov.language import _
+from baranov.numerics.parallel import Workers
+from baranov.project.outcome import Outcome
+from baranov.project.project import Project
+from baranov.project.sections import MODEL_SECTIONS, Data, job, whole_project
+
+if TYPE_CHECKING:
+    from baranov.project.jobs.assess import Assess
+
+Chosen = TypeVar("Chosen", bound=Settings)
+
+
+@dataclass(frozen=True)
+class Run:
+    """One run of a project. Each thing is computed when a job first asks for it."""
+
+    project: Project
+    seed: int
+    workers: Workers = None
+    out: Path | None = None  # the results folder, or None if nothing is to be written
+    inputs: set[Path] = field(default_factory=set)  # every file read, which nothing may replace
+    used: dict[str, Any] = field(default_factory=dict)  # the sections read, with their defaults
+    outcomes: dict[str, Outcome] = field(default_factory=dict)
+    _draws: dict[int, Draws] = field(default_factory=dict)
+
+    def settings(self, section: str, kind: type[Chosen]) -> Chosen:
+        """A section, validated. It is recorded in the result."""
+        values = self.project.get(section)
+        with self.within(section):
+            if values not in (None, True) and not isinstance(values, dict):
+                raise SettingError((), _("this is a section. Give the settings within it."))
+            settings = kind(**values) if isinstance(values, dict) else kind()
+        self.used[section] = settings.model_dump(mode="json")
+        return settings
+
+    @contextmanager
+    def within(self, *prefix: str) -> Iterator[None]:
+        """Give the library's refusals of a setting their whole key, and their line in the file."""
+        try:
+            yield
+        except UnknownSetting as error:
+            whole = UnknownSetting((*prefix, *error.key), whole_project())
+            raise self.project.located(whole) from None
+        except SettingError as error:
+            raise self.project.located(SettingError((*prefix, *error.key), error.reason)) from None
+
+    def path(self, text: str, *key: str) -> Path:
+        """The input that the setting at this key names."""
+        path = self.project.path(text, *key)
+        self.inputs.add(path)
+        return path
+
+    def outcome(self, name: str) -> Outcome:
+        """Run a job once, and include it in the results."""
+        if name not in self.outcomes:
+            self.outcomes[name] = job(name).run(self)
+        return self.outcomes[name]
+
+    def nested(self, project: Project) -> "Run":
+        """A run of other settings, such as `project.below(...)`, whose results the caller shows."""
+        return Run(project, self.seed, self.workers, None, self.inputs)
+
+    @cached_property
+    def saved(self) -> Result | None:
+        """The saved result that `data.path` names, if it names one."""
+        text = self.settings("data", Data).path
+        path = None if text is None else self.path(text, "data", "path")
+        if path is not None and path.is_dir() and (path / "numbers.csv").exists():
+            holds_results = (path / "result.nc").exists() and not (path / "project.toml").exists()
+            path = path / "result.nc" if holds_results else path
+        if path is None or not is_saved_result(path):
+            return None
+        self.inputs.add(path)
+        result = load(path)
+        if result.fit is None:
+            detail = _("{path} holds no age-structured assessment. Give a result of `assess`.")
+            raise InputError(detail.format(path=path))
+        return result
+
+    @cached_property
+    def reading(self) -> Reading:
+        """The stock as it is in the files."""
+        data = self.settings("data", Data)
+        with self.within("data"):
+            if data.path is None and not data.tables:
+                raise SettingError(("path",), _("this setting must be given."))
+            reading = read_files(
+                None if data.path is None else self.path(data.path, "data", "path"),
+                {key: self.path(text, "data", "tables", key) for key, text in data.tables.items()},
+                data.indices and [self.path(text, "data", "indices") for text in data.indices],
+            )
+        found = reading.found
+        self.inputs.update(source.path for source in (*found.tables.values(), *found.indices))
+        return reading
+
+    @cached_property
+    def stock(self) -> Stock:
+        """The stock with the project's selection applied."""
+        data = self.settings("data", Data)
+        choices = Selection(**data.model_dump(include=set(Selection.model_fields)))
+        saved = self.saved and self.saved.fit
+        stock, untimed = (saved.stock, []) if saved else (self.reading.stock, self.reading.untimed)
+        with self.within("data"):
+            if saved:
+                data.refuse_unused(["tables", "indices"], _("a saved result holds its own tables."))
+            stock = select(stock, choices)
+        timed = {name for name, options in data.index.items() if options.timing}
+        kept = {index.name for index in stock.indices} - timed
+        return note_untimed(stock, [name for name in untimed if name in kept])
+
+    @cached_property
+    def assessment(self) -> "Assess":
+        """The section `assess`. A saved result supplies what is not given."""
+        defaults = self.saved.settings.get("assess", {}) if self.saved else {}
+        if self.saved and self.saved.fit:
+            defaults = {**defaults, "model": self.saved.fit.model.name}
+        missing = [
+            (("assess", key), value)
+            for key, value in defaults.items()
+            if self.project.get("assess", key) is None and value is not None
+        ]
+        run = replace(self, project=self.project.given(missing))
+        return run.settings("assess", job("assess").SETTINGS)  # type: ignore[no-any-return]
+
+    def model(self, name: str | None = None) -> Model:
+        """An age model with the project's settings; by default, that of `assess.model`."""
+        kind = MODELS[name or self.assessment.model]
+        saved = self.saved and self.saved.fit
+        if saved and type(saved.model) is kind:
+            stored = saved.model.model_dump(mode="json", exclude_defaults=True)
+            base = replace(self.project, entries={}).given([((kind._section(),), stored)])
+            run = replace(self, project=base.overlaid(self.project.entries))
+            return run.settings(kind._section(), kind)
+        return self.settings(kind._section(), kind)
+
+    @cached_property
+    def fit(self) -> Fit:
+        """The assessment. A saved one is used as it is, unless the settings change it."""
+        model, saved = self.model(), self.saved and self.saved.fit
+        if saved and saved.model == model and saved.stock == self.stock:
+            return saved
+        with self.refitting():
+            return assess(self.stock, model)
+
+    @contextmanager
+    def refitting(self) -> Iterator[None]:
+        """`within` for calls that fit an age model, whose refusals name the model's section."""
+        try:
+            yield
+        except SettingError as error:
+            section = {"noise": "assess"}.get(error.key[0], "data")
+            with self.within(*([] if error.key[0] in MODEL_SECTIONS else [section])):
+                raise
+
+    def draws(self, replicates: int) -> Draws:
+        """Draws from the assessment's uncertainty."""
+        if replicates not in self._draws:
+            fit, noise = self.fit, self.assessment.noise
+            with self.refitting():
+                self._draws[replicates] = bootstrap(
+                    fit, replicates, seed=self.seed, noise=noise, workers=self.workers
+                )
+        return self._draws[replicates]

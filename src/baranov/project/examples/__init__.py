@@ -1,0 +1,1 @@
+"""The examples that `demo` writes. Each module has `files() -> dict[str, bytes]`."""

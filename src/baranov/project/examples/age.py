@@ -1,0 +1,50 @@
+"""The main example: a simulated stock, from Lowestoft files to advice."""
+
+import pandas as pd
+
+from baranov.cohort.simulation import Scenario, simulate_stock
+from baranov.io.stock_writing import lowestoft_files, stock_sheets
+from baranov.io.workbook import workbook_bytes
+from baranov.numerics.parallel import stream
+
+PROJECT = """\
+# A simulated stock. Its numbers come from Baranov's own simulator, not from any real fishery.
+# truth.csv holds the true series, and template.xlsx the same data as a workbook to copy.
+format = 1
+name = "A simulated stock"
+seed = 1
+
+[data]
+path = "data"
+fbar = [3, 6]
+
+[assess]
+model = "tisvpa"
+retro = 5
+bootstrap = 500
+
+[[compare]]
+model = "xsa"
+xsa.max_iterations = 100
+assess.bootstrap = 0
+"""
+
+
+def files() -> dict[str, bytes]:
+    """The raw inputs and the project file."""
+    simulated = simulate_stock(Scenario(), stream(1, "demo"))
+    stock = simulated.stock
+    truth = pd.DataFrame(
+        {
+            "year": list(stock.years),
+            "recruits": simulated.numbers[:, 0],
+            "ssb": simulated.ssb,
+            "fbar": simulated.fishing[:, stock._fbar_columns].mean(axis=1),
+        }
+    )
+    return {
+        "project.toml": PROJECT.encode(),
+        **{f"data/{name}": content for name, content in lowestoft_files(stock).items()},
+        "template.xlsx": workbook_bytes(stock_sheets(stock)),
+        "truth.csv": truth.to_csv(index=False, float_format="%.6g", lineterminator="\n").encode(),
+    }

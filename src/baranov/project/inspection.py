@@ -1,0 +1,134 @@
+"""What was read from a stock's files: shown by `check`, and written down by `init`."""
+
+import os
+import textwrap
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import tomlkit
+
+from baranov.data.checks import Check
+from baranov.data.quantities import QUANTITIES
+from baranov.data.readiness import data_checks, settle
+from baranov.data.settings import Settings
+from baranov.data.stock import Stock
+from baranov.language import _, span
+from baranov.project.context import Run
+from baranov.project.sections import FORMAT_VERSION, Data
+from baranov.report.blocks import Listing, Paragraph
+
+
+def _settled(run: Run) -> Stock:
+    with run.refitting():
+        return settle(run.stock)
+
+
+def inspect_stock(run: Run) -> tuple[list[Check], list[Paragraph | Listing]]:
+    """Every repair and doubt, and which file became what."""
+    stock = _settled(run)
+    rows = [
+        (_(QUANTITIES[key].label), table.source, _extent(table.years), _extent(table.ages))
+        for key, table in ({} if run.saved else run.reading.tables).items()
+    ]
+    headings = [_("Table"), _("Source"), _("Years"), _("Ages")]
+    blocks: list[Paragraph | Listing] = [Listing(pd.DataFrame(rows, columns=headings))]
+    if stock.indices:
+        rows = [
+            (
+                index.name,
+                span(index.years),
+                span(index.ages) if index.ages else _("SSB"),
+                "{:g}-{:g}".format(*index.timing),
+            )
+            for index in stock.indices
+        ]
+        files = [] if run.saved else run.reading.found.indices
+        caption = ", ".join(dict.fromkeys(source.label for source in files))
+        headings = [_("Index"), _("Years"), _("Ages"), _("Timing")]
+        blocks.append(Listing(pd.DataFrame(rows, columns=headings), caption))
+    text = _("{name} can be assessed: {years}, ages {ages}, mean F over ages {fbar}.").format(
+        name=stock.name,
+        years=span(stock.years),
+        ages=span(stock.ages) + ("+" if stock.plus_group else ""),
+        fbar=span(stock.fbar or stock.ages),
+    )
+    return data_checks(stock), [*blocks, Paragraph(text, headline=True)]
+
+
+def _extent(labels: range | None) -> str:
+    return _("all") if labels is None else span(labels)
+
+
+def project_text(run: Run, folder: Path) -> str:
+    """A commented project file for a folder, with what was inferred and the defaults."""
+    stock, data, model = _settled(run), run.settings("data", Data), run.model()
+    inferred: dict[str, Any] = {
+        "plus_group": stock.ages[-1] if stock.plus_group else False,
+        "fbar": list(stock.fbar or ()),
+    }
+    if data.path:
+        inferred["path"] = _relative(run.path(data.path, "data", "path"), folder)
+    if data.tables:
+        inferred["tables"] = {
+            key: _relative(run.path(text, "data", "tables", key), folder)
+            for key, text in data.tables.items()
+        }
+    if data.indices:
+        paths = (run.path(text, "data", "indices") for text in data.indices)
+        inferred["indices"] = [_relative(path, folder) for path in paths]
+    suggested = {
+        "first_year": stock.years[0],
+        "last_year": stock.years[-1],
+        "first_age": stock.ages[0],
+        "fleets": [index.name for index in stock.indices] or None,
+    }
+    lines = [
+        *_comment(_("Run this file with: baranov run project.toml")),
+        *_comment(_("A setting behind # shows its default. Remove the # to change it.")),
+        f"format = {FORMAT_VERSION}",
+        f"name = {_toml(run.project.get('name') or stock.name)}",
+        f"seed = {run.seed}",
+        *_section("data", data, inferred, suggested),
+        *_section("assess", run.assessment, {"model": model.name}, {"retro": 5}),
+        *_section(model._section(), model, {}, {}),
+        "",
+        *_comment(_("To run other models beside this one, and to go on to catch advice:")),
+        '# [[compare]]\n# model = "state-space"\n# [advise]',
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _relative(path: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # on another drive
+        return path.resolve().as_posix()
+
+
+def _section(
+    name: str, settings: Settings, chosen: Mapping[str, Any], suggested: Mapping[str, Any]
+) -> Iterator[str]:
+    yield f"\n[{name}]"
+    given = settings.model_dump(mode="json", exclude_defaults=True) | dict(chosen)
+    defaults = settings.model_dump(mode="json") | dict(suggested)
+    fields = type(settings).model_fields
+    for key in sorted(fields, key=lambda key: key != "path"):
+        value = given.get(key, defaults[key])
+        if value not in (None, {}):
+            yield from _comment(_(fields[key].description or key))
+            yield f"{'' if key in given else '# '}{key} = {_toml(value)}"
+
+
+def _comment(text: str) -> list[str]:
+    return textwrap.wrap(text, 96, initial_indent="# ", subsequent_indent="# ")
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        pairs = (
+            f"{tomlkit.key(key).as_string().strip()} = {_toml(own)}" for key, own in value.items()
+        )
+        return "{" + ", ".join(pairs) + "}"
+    return str(tomlkit.item(value).as_string())

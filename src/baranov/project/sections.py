@@ -1,0 +1,82 @@
+"""The sections that a project file may have."""
+
+from functools import cache
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated, Any
+
+from pydantic import BaseModel, Field, create_model, field_validator
+
+from baranov.cohort.catalogue import MODELS
+from baranov.data.selection import Selection
+from baranov.data.settings import Count, OneOrMore, Settings
+from baranov.language import N_, _
+
+# Raise this when a setting changes its meaning, and translate the earlier formats on reading.
+FORMAT_VERSION = 1
+# Each is a module in `project.jobs`, and the name of its section. `run` takes them in this order.
+JOBS = (
+    "assess",
+    "compare",
+    "sweep",
+    "advise",
+    "evaluate",
+    "standardise",
+    "production",
+    "interact",
+    "mixed",
+)
+AGE_JOBS = JOBS[:5]
+MODEL_SECTIONS = {model._section(): model for model in MODELS.values()}
+
+
+class General(Settings):
+    """The settings above the first section."""
+
+    format: Annotated[Count, Field(ge=1)] = Field(
+        FORMAT_VERSION, description=N_("The version of the project file's format.")
+    )
+    name: str | None = Field(None, description=N_("The title of the report."))
+    seed: Count = Field(1, description=N_("The seed of all random numbers."))
+
+    @field_validator("format")
+    @classmethod
+    def _not_from_the_future(cls, version: int) -> int:
+        if version > FORMAT_VERSION:
+            raise ValueError(_("this file is for a later Baranov. Upgrade to run it."))
+        return version
+
+
+class Data(Selection):
+    """A stock's files, and the part of them to assess."""
+
+    path: str | None = Field(
+        None, description=N_("A folder, a Lowestoft index file, a workbook or a saved result.")
+    )
+    tables: dict[str, str] = Field(
+        default_factory=dict,
+        description=N_('The file of one table, such as maturity = "mo.csv" or "book.xlsx#sheet".'),
+    )
+    indices: Annotated[tuple[str, ...], OneOrMore] | None = Field(
+        None, description=N_("The files of the indices.")
+    )
+
+
+def job(name: str) -> Any:
+    """A job's module, which has `SETTINGS` and `run`."""
+    return import_module(f"baranov.project.jobs.{name}")
+
+
+def section_class(name: str) -> type[Settings] | None:
+    """The class that validates a section."""
+    if name in JOBS and find_spec(f"baranov.project.jobs.{name}"):
+        return job(name).SETTINGS  # type: ignore[no-any-return]
+    return Data if name == "data" else MODEL_SECTIONS.get(name)
+
+
+@cache
+def whole_project() -> type[BaseModel]:
+    """One class with every setting, for the reference and for naming the nearest."""
+    classes = {name: section_class(name) for name in ("data", JOBS[0], *MODEL_SECTIONS, *JOBS[1:])}
+    fields: dict[str, Any] = {name: (kind, None) for name, kind in classes.items() if kind}
+    return create_model("Project", __base__=General, **fields)

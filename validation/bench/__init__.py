@@ -1,0 +1,1 @@
+"""`make bench`: each module has `lines()`, which yields its figures."""

@@ -1,0 +1,1 @@
+"""`make trials`: each module has `lines()`, which yields its figures."""
