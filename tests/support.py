@@ -1,8 +1,10 @@
 """What several test modules use."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from hypothesis import strategies as st
 
 from baranov.cohort.simulation import Scenario, simulate_stock
 
@@ -27,3 +29,25 @@ def details(checks, name, status=None):
     """The details of the checks with this name, as one text."""
     rows = checks[checks["check"] == name]
     return " ".join(rows["detail"] if status is None else rows["detail"][rows["status"] == status])
+
+
+def with_table(stock, **arrays):
+    """A stock with some tables replaced by plain arrays."""
+    return replace(stock, _arrays={**stock._arrays, **arrays})
+
+
+_DEBRIS = (
+    b"", b"\n", b" ", b",", b";", b'"', b"#", b"-", b"-1", b"0", b"NA", b"1e999", b"99999999999",
+    b"year", b"age", b"\x00", b"\xff", b"\t", b"+", b".", b"=", b"[", "²".encode(), "Год".encode(),
+)  # fmt: skip
+
+
+@st.composite
+def damaged(draw, content):
+    """A file's bytes with a few stretches cut, repeated or replaced."""
+    for _ in range(draw(st.integers(1, 3))):
+        start = draw(st.integers(0, min(len(content), draw(st.sampled_from([60, 10**6])))))
+        end = start + draw(st.sampled_from([0, 1, 3, 20, 10**6]))
+        middle = draw(st.sampled_from([*_DEBRIS, content[start:end] * 2]))
+        content = content[:start] + middle + content[end:]
+    return content

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
+from baranov.cohort.biomass import RECENT_YEARS
 from baranov.cohort.model import Solution
 from baranov.data.checks import Check, list_cells
 from baranov.data.stock import Stock
@@ -29,9 +30,19 @@ def exact_solution(
     fitted: Mapping[str, Floats],
     residuals: Mapping[str, Floats],
 ) -> Solution:
-    """A solution with no catch residuals, and no estimate of next year's recruits."""
+    """A solution with no catch residuals, and no estimate of next year's recruits.
+
+    A year class that nothing has shown is the geometric mean of its neighbours.
+    """
     numbers[-1, 0] = np.nan
     natural = writable(stock._array("natural_mortality"))
+    known = np.flatnonzero(numbers[:-1, 0] > 0)
+    for year in np.flatnonzero(numbers[:-1, 0] == 0) if len(known) else ():
+        nearest = known[np.argsort(np.abs(known - year), kind="stable")[:RECENT_YEARS]]
+        number = np.exp(np.log(numbers[nearest, 0]).mean())
+        for age in range(min(len(stock._true_ages), len(numbers) - year)):
+            numbers[year + age, age] = number
+            number *= np.exp(-natural[min(year + age, len(natural) - 1), age])
     unfitted = np.full(fishing.shape, np.nan)
     return Solution(numbers, fishing, natural, filled_catch(stock), unfitted, fitted, residuals)
 
@@ -50,7 +61,10 @@ def catch_checks(stock: Stock, solution: Solution) -> Iterator[Check]:
         (
             "cohort starts",
             end_cells & (solution.fitted_catch == 0) & ~empty,
-            _("These end cells have no catch, so their numbers rest on other cells: {cells}."),
+            _(
+                "These end cells have no catch. Their numbers rest on other cells, on the "
+                "indices, or else on the neighbouring year classes: {cells}."
+            ),
         ),
         (
             "empty cells",

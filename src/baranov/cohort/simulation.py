@@ -109,7 +109,7 @@ def simulate_stock(scenario: Scenario, random: np.random.Generator) -> Simulated
 
 
 def _logistic(ages: Floats, middle: float, width: float) -> Floats:
-    return 1 / (1 + np.exp((middle - ages) / width))
+    return np.asarray(1 / (1 + np.exp((middle - ages) / width)))
 
 
 def _fishing(scenario: Scenario, ages: Floats, random: np.random.Generator) -> Floats:
@@ -120,7 +120,7 @@ def _fishing(scenario: Scenario, ages: Floats, random: np.random.Generator) -> F
     selection /= selection[scenario.fbar[0] - 1 : scenario.fbar[1]].mean()
     availability = with_noise(np.ones(len(level) + len(ages)), scenario.cohort_deviation, random)
     rows, columns = np.indices((len(level), len(ages)))
-    fishing = np.outer(with_noise(level, 0.06, random), selection)
+    fishing: Floats = np.outer(with_noise(level, 0.06, random), selection)
     fishing *= availability[rows - columns + len(ages)]
     fishing[:, -1] = fishing[:, -2]
     return fishing

@@ -33,8 +33,8 @@ def checks_table(checks: Iterable[Check]) -> pd.DataFrame:
 def list_cells(cells: Booleans, years: Sequence[int], ages: Sequence[int]) -> str:
     """Name every marked cell: `age 1 in 1978-1979; ages 7-8 in 1995`."""
     ages_by_years: dict[str, list[int]] = {}
-    for column in np.flatnonzero(cells.any(axis=0)):
-        marked = runs(years[row] for row in np.flatnonzero(cells[:, column]))
+    for column in np.flatnonzero(cells.any(axis=0)).tolist():
+        marked = runs(years[row] for row in np.flatnonzero(cells[:, column]).tolist())
         ages_by_years.setdefault(marked, []).append(ages[column])
     return "; ".join(
         (_("age {ages} in {years}") if len(group) == 1 else _("ages {ages} in {years}")).format(

@@ -104,7 +104,7 @@ def data_checks(stock: Stock) -> list[Check]:
 
 def _catch_doubts(stock: Stock) -> Iterator[Check]:
     catch, weights = stock._catch(), stock._array("stock_weights")
-    empty = np.isnan(catch).all(axis=1)
+    empty = np.asarray(np.isnan(catch).all(axis=1))
     if empty.any():
         detail = _("There is no catch at any age in {years}. This is read as missing, not as zero.")
         yield Check(

@@ -134,6 +134,7 @@ class UnknownSetting(SettingError):
     def __init__(self, key: Key, settings: type[BaseModel]) -> None:
         keys = [".".join(known) for known in all_keys(settings)]
         misplaced = [known for known in keys if known.rsplit(".", 1)[-1] == key[-1]]
+        misplaced = misplaced[:1] if len(key) == 1 else misplaced
         super().__init__(
             key,
             _("there is no such setting. The nearest is {nearest}.").format(

@@ -1,7 +1,7 @@
 """A table by year and age as it was given, before it is aligned with the others."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -86,7 +86,7 @@ def as_table(given: TableLike, source: str, series_by: str = "age") -> Table:
             _("{source}: give a data frame with years down and ages across.").format(source=source)
         )
     try:
-        values = given.to_numpy(dtype=float)
+        values = np.asarray(given.to_numpy(dtype=float), np.float64)
     except (TypeError, ValueError):
         raise InputError(_("{source}: give numbers only.").format(source=source)) from None
     down = _consecutive(given.index, source)
@@ -100,7 +100,7 @@ def as_table(given: TableLike, source: str, series_by: str = "age") -> Table:
     return Table(values, down, across, source)
 
 
-def _consecutive(labels: "pd.Index[int]", source: str) -> range:
+def _consecutive(labels: "pd.Index[Any]", source: str) -> range:
     names = [str(label).removesuffix("+").removesuffix(".0") for label in labels]
     if names and all(name.isdecimal() for name in names):
         run = range(int(names[0]), int(names[0]) + len(names))

@@ -71,7 +71,8 @@ def read_label(text: str, place: str) -> int:
 
 def body_rows(grid: Grid, header: Row, notes: list[Check]) -> list[Row]:
     """The rows below a header, without totals, remarks, units or the header again."""
-    rows, passed = [], []
+    rows: list[Row] = []
+    passed = []
     for row in grid.rows:
         if row.line <= header.line:
             continue

@@ -74,7 +74,10 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         if ours and not _announced.is_set():
             _announced.set()
             logging.getLogger("baranov").warning(
-                _("Compiling the model for this computer. This happens once, within a minute.")
+                _(
+                    "Compiling the model for this computer. This happens once, and takes about a "
+                    "minute."
+                )
             )
 
     def on_end(self, ended: Any) -> None:

@@ -15,7 +15,9 @@ from baranov.data.settings import SettingError, Settings, UnknownSetting
 from baranov.data.stock import Stock
 from baranov.diagnostics.resampling import Draws, bootstrap
 from baranov.errors import InputError
+from baranov.io.output import written_by_us
 from baranov.io.result import Result
+from baranov.io.roles import role_of
 from baranov.io.saved import is_saved_result, load
 from baranov.io.stock_files import Reading, note_untimed, read_files
 from baranov.language import _
@@ -85,9 +87,8 @@ class Run:
         """The saved result that `data.path` names, if it names one."""
         text = self.settings("data", Data).path
         path = None if text is None else self.path(text, "data", "path")
-        if path is not None and path.is_dir() and (path / "numbers.csv").exists():
-            holds_results = (path / "result.nc").exists() and not (path / "project.toml").exists()
-            path = path / "result.nc" if holds_results else path
+        if path is not None and _holds_results_only(path):
+            path /= "result.nc"
         if path is None or not is_saved_result(path):
             return None
         self.inputs.add(path)
@@ -181,3 +182,10 @@ class Run:
                     fit, replicates, seed=self.seed, noise=noise, workers=self.workers
                 )
         return self._draws[replicates]
+
+
+def _holds_results_only(folder: Path) -> bool:
+    ours = written_by_us(folder)
+    if "result.nc" not in ours:
+        return False
+    return all(path.name in ours or role_of(path.stem) is None for path in folder.glob("[!.]*.*"))

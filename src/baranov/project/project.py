@@ -98,7 +98,9 @@ class Project:
         """The entry at, above or below a key, and that key as the user wrote it."""
         for own, entry in self.entries.items():
             if own[: len(key)] == key[: len(own)]:
-                return entry, (*entry.written[: len(entry.written) - len(own)], *key)
+                return entry, (*entry.written, *key[len(own) :])[
+                    : len(entry.written) + len(key) - len(own)
+                ]
         return None, key
 
     def located(self, error: SettingError) -> InputError:

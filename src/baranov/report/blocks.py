@@ -35,7 +35,7 @@ class Listing:
 
     @property
     def _shown(self) -> dict[str, str]:
-        columns = self.columns or {name: name for name in self.table}
+        columns = self.columns or {name: name for name in self.table.columns}
         return {name: heading for name, heading in columns.items() if name in self.table}
 
     @property

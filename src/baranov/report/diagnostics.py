@@ -11,6 +11,9 @@ from baranov.language import _
 from baranov.report import style
 from baranov.report.blocks import Block, Listing, Picture, Section, two_decimals
 
+# Refits differ in the last years only, so this many are drawn before the shortest one ends.
+EARLIER_YEARS = 12
+
 
 def diagnostics_section(tables: Mapping[str, pd.DataFrame], labels: Mapping[str, str]) -> Section:
     """From the tables of `diagnose` and the `summary`. `labels` names the quantities to draw."""
@@ -64,14 +67,17 @@ def draw_retrospective(
     retro: pd.DataFrame, mohn: pd.DataFrame, labels: Mapping[str, str], figure: Figure
 ) -> None:
     """Each peel over the full fit, with rho in each panel's title."""
+    retro = retro[retro["year"] > retro.groupby("peel")["year"].max().min() - EARLIER_YEARS]
     rho = dict(zip(mohn["quantity"], mohn["rho"], strict=True))
     panels = style.panels(figure, len(labels))
     for axes, (name, label) in zip(panels, labels.items(), strict=True):
         for number, (peel, own) in enumerate(retro.groupby("peel")):
-            line = style.pen(number - 1) if peel else {"color": style.INK, "zorder": 3}
-            end = {"marker": "o", "markevery": [-1], "markersize": 4} if peel else {}
+            line: dict[str, Any] = (
+                style.pen(number - 1) if peel else {"color": style.INK, "zorder": 3}
+            )
+            line |= {"marker": "o", "markevery": [-1], "markersize": 4} if peel else {}
             last = str(own["year"].iloc[-1])
-            axes.plot(own["year"], own[name], label=last, linewidth=1.2, **line, **end)
+            axes.plot(own["year"], own[name], label=last, linewidth=1.2, **line)
         if not pd.isna(rho.get(name)):
             label = f"{label}, ρ = {two_decimals(rho[name])}"
         style.time_series(axes, label)
@@ -81,6 +87,8 @@ def draw_retrospective(
 def _draw_left_out(
     table: pd.DataFrame, summary: pd.DataFrame, labels: Mapping[str, str], figure: Figure
 ) -> None:
+    summary = summary.tail(2 * EARLIER_YEARS)
+    table = table[table["year"].isin(summary["year"])]
     panels = style.panels(figure, len(labels))
     for axes, (name, label) in zip(panels, labels.items(), strict=True):
         axes.plot(summary["year"], summary[name], color=style.INK, label=_("All indices"))

@@ -38,6 +38,8 @@ STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
     "axes.prop_cycle": cycler(color=COLOURS),
+    "figure.constrained_layout.hspace": 0.07,
+    "figure.constrained_layout.wspace": 0.05,
     "grid.color": "#E6E6E6",
     "legend.frameon": False,
     "lines.linewidth": 1.7,
@@ -97,6 +99,8 @@ def logarithmic(axes: Axes, which: str = "x") -> None:
 def time_series(axes: Axes, title: str) -> None:
     """Finish a panel of amounts by year, from zero up. Call it after plotting."""
     axes.set_title(title)
+    axes.update_datalim([(sum(axes.get_xlim()) / 2, 0)])
+    axes.autoscale_view()
     axes.set_ylim(bottom=0)
     amounts(axes.yaxis)
     whole_numbers(axes.xaxis)
@@ -114,13 +118,15 @@ def line_with_band(axes: Axes, table: pd.DataFrame, name: str, **line: Any) -> N
 
 def legend(figure: Figure, axes: Axes | Sequence[Axes], across: int = 4) -> None:
     """One legend below the figure, of everything that was given a label."""
+    artists: list[Any] = []
+    for own in [axes] if isinstance(axes, Axes) else axes:
+        artists += [*own.lines, *own.collections, *own.patches, *own.containers]
     entries = {
         short(label): artist
-        for own in ([axes] if isinstance(axes, Axes) else axes)
-        for artist in (*own.lines, *own.collections, *own.patches, *own.containers)
+        for artist in artists
         if (label := str(artist.get_label() or ""))
         and not label.startswith(("_child", "_nolegend_", "_container"))
     }
     if entries:  # the zero-width space keeps Matplotlib from hiding a name such as _north
         labels = ["\u200b" + label for label in entries]
-        figure.legend(entries.values(), labels, loc="outside lower center", ncols=across)
+        figure.legend(list(entries.values()), labels, loc="outside lower center", ncols=across)

@@ -90,9 +90,11 @@ def _pose(stock: Stock, settings: Adapt) -> tuple[Problem, list[Observed], Float
     (years, ages), true_ages = catch.shape, len(stock._true_ages)
     if settings.oldest_f_ages >= true_ages:
         raise SettingError(("oldest_f_ages",), _("use at most {most}.").format(most=true_ages - 1))
-    start = reconstruct(
-        catch, natural, true_ages, np.zeros(ages), np.full(catch.shape, STARTING_F), 0, False
-    )[0]
+    guess = np.full(catch.shape, STARTING_F)
+    start = reconstruct(catch, natural, true_ages, np.zeros(ages), guess, 0, False)[0]
+    # An index may have seen a young cohort that the fishery has not.
+    survivors = np.where(start[-1] > 0, start[-1], start.mean(axis=0))
+    start = reconstruct(catch, natural, true_ages, survivors, guess, 0, False)[0]
     indices = _usable(stock, start)
     cells = flatten(indices)
     reached = cells.ages + years - cells.years  # each observed cohort's age in the next year

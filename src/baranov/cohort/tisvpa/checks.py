@@ -131,11 +131,11 @@ def _agreement(working: Working, values: Floats, chosen: int) -> Check:
     )
     if wanted.max() > FAR_APART * wanted.min():
         detail = _("The data sources disagree. Each alone gives this last SSB: {listing}.")
-        return Check("sources agree", "warn", detail.format(listing=listing))
+        return Check("data sources", "warn", detail.format(listing=listing))
     detail = _(
         "No data source fits clearly better far from the optimum. Their own last SSB: {listing}."
     )
-    return Check("sources agree", "pass", detail.format(listing=listing))
+    return Check("data sources", "pass", detail.format(listing=listing))
 
 
 def _mortality(working: Working) -> Check:

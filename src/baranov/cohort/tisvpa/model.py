@@ -32,8 +32,8 @@ class Tisvpa(TisvpaSettings):
         return Description(result_tables(stock, working), fit_checks(stock, self, working))
 
     def _for_indices(self, names: Collection[str]) -> Self:
-        weights = {name: value for name, value in self.weights.items() if name in names}
-        if self.weights:  # any weight at all chooses the weighted sum
-            weights["catch"] = self.weights.get("catch", 1.0)
+        weights = {name: own for name, own in self.weights.items() if name in {"catch", *names}}
+        if self.weights and not weights:  # any weight at all chooses the weighted sum
+            weights = {"catch": 1.0}
         index = {name: options for name, options in self.index.items() if name in names}
         return self.model_copy(update={"weights": weights, "index": index})

@@ -142,4 +142,4 @@ def _agreement(series: pd.DataFrame) -> Check:
         year=year, low=quantity(biomass.min()), high=quantity(biomass.max())
     )
     agree = biomass.max() <= TOLERATED_RATIO * biomass.min()
-    return Check("models agree", "pass" if agree else "warn", detail)
+    return Check("model agreement", "pass" if agree else "warn", detail)
