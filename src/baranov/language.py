@@ -1,23 +1,31 @@
 """Translation of user-facing text, through gettext."""
 
-import gettext
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from pathlib import Path
 
+from baranov.errors import InputError
+
 LANGUAGES = ("en", "ru")
-_catalogue = gettext.NullTranslations()
+_catalogue: Mapping[str, str] = {}
 _language = "en"
 
 
-def use_language(language: str) -> bool:
-    """Switch the process to a language. Return whether there is text in that language."""
+def use_language(language: str) -> None:
+    """Switch messages, checks and reports to "en" or "ru", for the whole process."""
     global _catalogue, _language
-    _catalogue = gettext.translation(
-        "baranov", Path(__file__).parent / "locale", [language], fallback=True
-    )
-    found = language == "en" or isinstance(_catalogue, gettext.GNUTranslations)
-    _language = language if found else "en"
-    return found
+    if language not in LANGUAGES:
+        raise InputError("Choose the language en or ru (--lang en, --lang ru).")
+    _catalogue, _language = {} if language == "en" else _read_catalogue(language), language
+
+
+@cache
+def _read_catalogue(language: str) -> dict[str, str]:
+    """The gettext catalogue is read as it is kept, so that no compiled copy can go stale."""
+    from babel.messages.pofile import read_po
+
+    with (Path(__file__).parent / "locale" / f"{language}.po").open("rb") as file:
+        return {str(entry.id): str(entry.string) for entry in read_po(file) if entry.string}
 
 
 def current_language() -> str:
@@ -27,7 +35,7 @@ def current_language() -> str:
 
 def _(message: str) -> str:
     """Translate a message."""
-    return _catalogue.gettext(message)
+    return _catalogue.get(message, message)
 
 
 def N_(message: str) -> str:

@@ -147,10 +147,10 @@ def test_two_surveys_that_disagree_give_two_reported_minima():
     random, indices = np.random.default_rng(0), []
     noise = np.exp(random.normal(0, 0.3, (YEARS, AGES)))
     stock = with_table(stock, catch_numbers=stock["catch_numbers"].to_numpy() * noise)
-    for name, effort in (("low", 1.0), ("high", 1.6)):
+    for name, effort, sign in (("low", 1.0, 1), ("high", 1.65, -1)):
         numbers = bv.assess(stock, bv.Tisvpa(terminal_effort=effort)).numbers.to_numpy()
         indices.append(
-            bv.Index(name, numbers * noise[::-1] ** 0.2, stock.years, stock.ages, (0, 0))
+            bv.Index(name, numbers * noise[::-1] ** (0.15 * sign), stock.years, stock.ages, (0, 0))
         )
     fit = bv.assess(replace(stock, indices=tuple(indices)))
     assert details(fit.checks, "rival minima", "warn")

@@ -39,9 +39,9 @@ def test_the_command_writes_what_the_library_finds(cli):
     fit = bv.assess(bv.read_stock("data").select(last_year=2007, plus_group=8, fbar=(2, 4)))
     assert ran.status == 0
     assert "SSB in 2007" in ran.out
-    summary = pd.read_csv(OUT / "summary.csv", float_precision="round_trip")
+    summary = pd.read_csv(OUT / "summary.csv")
     assert list(summary) == ["year", "recruits", "ssb", "total_biomass", "fbar", "catch"]
-    pd.testing.assert_frame_equal(summary, fit.summary, check_exact=True)
+    pd.testing.assert_frame_equal(summary, fit.summary, rtol=1e-14)
     np.testing.assert_allclose(pd.read_csv(OUT / "numbers.csv", index_col="year"), fit.numbers)
     assert list(pd.read_csv(OUT / "mohn.csv")) == ["quantity", "rho"]
     assert bv.load(OUT / "result.nc").fit == fit

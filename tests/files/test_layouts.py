@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import xlwt
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import AWKWARD_NAMES, damaged, simulated, with_table, write_files
@@ -16,6 +17,7 @@ from support import AWKWARD_NAMES, damaged, simulated, with_table, write_files
 import baranov as bv
 from baranov.io.stock_writing import lowestoft_files, stock_sheets
 from baranov.io.workbook import workbook_bytes
+from validation.oversized import CASES, write_case
 
 
 @st.composite
@@ -145,3 +147,29 @@ def test_damaged_files_give_only_our_own_errors(sample, data):
         files = sample | {name: data.draw(damaged(sample[name]))}
         stock = bv.read_stock(write_files(Path(folder), files))
         assert not np.isinf(stock["catch_numbers"]).any()
+
+
+@pytest.mark.parametrize("case", [case for case in CASES if "190" not in case])
+def test_input_past_a_limit_is_refused(tmp_path, case):
+    write_case(case, tmp_path)
+    with pytest.raises(bv.InputError, match=rf"{re.escape(CASES[case][0])}.*limit"):
+        bv.read_stock(tmp_path)
+
+
+@pytest.mark.parametrize("kind", ["xls", "ods"])
+def test_older_and_open_workbooks(tmp_path, kind):
+    sheets, path = stock_sheets(SMALL), tmp_path / f"stock.{kind}"
+    if kind == "ods":
+        with pd.ExcelWriter(path) as book:
+            for name, table in sheets.items():
+                table.to_excel(book, sheet_name=name, index=False, startrow=2, startcol=1)
+    else:
+        book = xlwt.Workbook()
+        for name, table in sheets.items():
+            sheet = book.add_sheet(name)
+            for (row, column), cell in np.ndenumerate(
+                np.array([list(table), *table.values], object)
+            ):
+                sheet.write(row, column, cell)
+        book.save(str(path))
+    assert_reads_back(SMALL, {path.name: path.read_bytes()}, path.name)

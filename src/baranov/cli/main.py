@@ -11,8 +11,9 @@ from typing import Annotated, Any, NamedTuple
 import typer
 
 from baranov.cli.flags import AGE, COMMON, SELECTION, option
+from baranov.cli.phrases import Group, Subcommand, translated
 from baranov.errors import BaranovError, InputError
-from baranov.language import LANGUAGES, N_, _, use_language
+from baranov.language import N_, _, use_language
 from baranov.version import __version__
 
 INTERRUPTED = 130
@@ -67,7 +68,7 @@ def build_app() -> typer.Typer:
     app = typer.Typer(
         help=_("Fish stock assessment, from catch and survey files to catch advice."),
         epilog=_("Start with: baranov demo"),
-        no_args_is_help=True,
+        cls=Group,
         add_completion=False,
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
@@ -88,7 +89,9 @@ def build_app() -> typer.Typer:
     )
     app.callback(help=app.info.help)(_declared(before, [option("lang"), flag]))
     for name, command in COMMANDS.items():
-        app.command(name, help=_(command.help), short_help=_(command.help))(_handler(name, command))
+        app.command(name, cls=Subcommand, help=_(command.help), short_help=_(command.help))(
+            _handler(name, command)
+        )
     return app
 
 
@@ -107,6 +110,11 @@ def _handler(name: str, command: Command) -> Callable[..., None]:
         except BaranovError as error:
             typer.echo(_("Error: {message}").format(message=error), err=True)
             raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
+        except MemoryError:
+            typer.echo(
+                _("Error: the memory ran out. Use smaller files or fewer replicates."), err=True
+            )
+            raise typer.Exit(1) from None
         except KeyboardInterrupt:
             typer.echo(_("Stopped. Earlier results are as they were."), err=True)
             raise typer.Exit(INTERRUPTED) from None
@@ -130,16 +138,21 @@ def invoke(arguments: Sequence[str]) -> int:
         for word in argument.replace("--lang=", "--lang\0").split("\0")
     ]
     asked = [value for flag, value in itertools.pairwise(words) if flag == "--lang"]
-    language = (asked or ["en"])[-1].lower()
-    if language not in LANGUAGES:
-        typer.echo("Error: use --lang en or --lang ru.", err=True)
-        return 2
-    use_language(language)
     try:
-        build_app()(args=list(arguments), prog_name="baranov")
-    except SystemExit as ended:
-        return int(ended.code or 0)
-    return 0
+        use_language((asked or ["en"])[-1].lower())
+        status = build_app()(
+            list(arguments) or ["--help"], prog_name="baranov", standalone_mode=False
+        )
+    except Exception as error:
+        # Typer's usage errors have no public class that is the same in every version.
+        message = getattr(error, "format_message", None)
+        if message is None and not isinstance(error, InputError):
+            raise
+        hint = _("See: baranov --help")
+        text = f"{translated(message()).rstrip('.')}. {hint}" if message else str(error)
+        typer.echo(_("Error: {message}").format(message=text), err=True)
+        return 2
+    return int(status or 0)
 
 
 def main() -> None:

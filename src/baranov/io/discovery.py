@@ -38,7 +38,7 @@ def folder_sources(folder: Path) -> list[Source]:
             if path.is_file()
             and not path.name.startswith((".", "~$"))
             and path.suffix.lower() not in _NOT_DATA
-            and not (path.name in ours and role_of(path.stem) is None)
+            and path.name not in ours
         ]
     except OSError as error:
         raise InputError(

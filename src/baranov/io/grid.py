@@ -6,21 +6,31 @@ import io
 import re
 import zipfile
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 from baranov.data.checks import Check
+from baranov.data.quantities import MOST_YEARS
 from baranov.data.table import at_line
 from baranov.errors import InputError
+from baranov.io.headers import column_name
 from baranov.io.numbers import NumberReader, readings
-from baranov.io.text import MOST_BYTES, read_bytes, read_text, tidy, too_large
+from baranov.io.text import (
+    MOST_BYTES,
+    MOST_CELLS,
+    read_bytes,
+    read_text,
+    tidy,
+    too_large,
+    too_many_cells,
+)
 from baranov.language import _
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
-MOST_CELLS = 5_000_000
+MOST_COLUMNS = 2000
 
 
 class Row(NamedTuple):
@@ -68,22 +78,44 @@ def text_grid(text: str, path: Path) -> Grid:
         text = text[declared.end() - 1 :]
     separator = declared[1] if declared else _separator(text[:65_536])
     if text.count(separator if separator != " " else "\n") + text.count("\n") > MOST_CELLS:
-        raise _too_many_cells(path.name)
+        raise too_many_cells(path.name)
     if separator == " ":
         text = re.sub(r"[ \t]+", " ", text).replace("\n ", "\n").lstrip(" ")
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    rows, line = [], 1
+    return _grid(path.name, path.stem, _split(text, separator, path.name), separator)
+
+
+def _split(text: str, separator: str, source: str) -> Iterator[tuple[int, list[str]]]:
+    lines = (found[0] for found in re.finditer(r".*\n|.+", text))
+    reader, line = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1
     try:
         for cells in reader:
-            rows.append((line, cells))
+            yield line, cells
             line = reader.line_num + 1
     except csv.Error:
         raise InputError(
             _(
                 "{place}: a quotation mark is never closed, or a cell is far too long. Correct it."
-            ).format(place=at_line(path.name, line))
+            ).format(place=at_line(source, line))
         ) from None
-    return _grid(path.name, path.stem, rows, separator)
+
+
+def _within_limits(
+    source: str, lines: Iterable[tuple[int, list[str]]]
+) -> Iterator[tuple[int, list[str]]]:
+    """Stop at the first row that shows a table to be too wide, or to have too many years."""
+    width, column, years = 0, -1, set()
+    for line, cells in lines:
+        if any(cells[MOST_COLUMNS:]):
+            detail = _("{place}: the row passes the limit of {limit} columns. Shorten the table.")
+            raise InputError(detail.format(place=at_line(source, line), limit=MOST_COLUMNS))
+        if column < 0 and line <= 100 and "year" in (names := [*map(column_name, cells)]):
+            width, column = len(cells), names.index("year")
+        elif column >= 0 and len(cells) == width and cells[column].isdecimal():
+            years.add(cells[column])
+            if len(years) > MOST_YEARS:
+                detail = _("{place}: the table passes the limit of {limit} years. Shorten it.")
+                raise InputError(detail.format(place=at_line(source, line), limit=MOST_YEARS))
+        yield line, cells
 
 
 def _separator(start: str) -> str:
@@ -105,17 +137,9 @@ def _separator(start: str) -> str:
     return " "
 
 
-def _too_many_cells(source: str) -> InputError:
-    return InputError(
-        _("{source} has more than the limit of {limit} cells. Keep only what is needed.").format(
-            source=source, limit=MOST_CELLS
-        )
-    )
-
-
 def _grid(source: str, name: str, lines: Iterable[tuple[int, list[str]]], separator: str) -> Grid:
     rows = []
-    for line, cells in lines:
+    for line, cells in _within_limits(source, lines):
         cells = [_unquoted(cell.strip()) for cell in cells]
         while cells and not cells[-1]:
             cells.pop()
@@ -125,7 +149,7 @@ def _grid(source: str, name: str, lines: Iterable[tuple[int, list[str]]], separa
             rows.append(Row(line, cells))
     filled = sorted({column for row in rows for column, cell in enumerate(row.cells) if cell})
     if len(filled) * len(rows) > MOST_CELLS:
-        raise _too_many_cells(source)
+        raise too_many_cells(source)
     rows = [
         Row(line, [cells[at] if at < len(cells) else "" for at in filled]) for line, cells in rows
     ]
@@ -195,7 +219,7 @@ def _check_unpacked(path: Path, content: bytes) -> None:
                         sum((letter - 64) * 26**at for at, letter in enumerate(cell[1][::-1])),
                     )
                     if rows * columns > MOST_CELLS:
-                        raise _too_many_cells(path.name)
+                        raise too_many_cells(path.name)
 
 
 def _cell_text(cell: object) -> str:

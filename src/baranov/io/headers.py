@@ -1,6 +1,7 @@
 """Column headers in English or Russian, in any letter case, with or without units."""
 
 import re
+from functools import lru_cache
 
 from baranov.io.numbers import whole_number
 
@@ -35,12 +36,14 @@ def without_units(header: str) -> str:
     return re.split(r"[(\[,]", header, maxsplit=1)[0].strip() or header
 
 
+@lru_cache(4096)
 def column_name(header: str) -> str:
     """Our name for a column, or else its plain words joined by underscores."""
     words = plain_words(without_units(header))
     return _NAMES.get(words, words.replace(" ", "_"))
 
 
+@lru_cache(4096)
 def axis_label(text: str) -> int | None:
     """A year or an age: `1995`, `1995*`, `1995 г.`, `8+`, `age 3`, `X3` or `3 года`."""
     if len(text) > 40:

@@ -1,5 +1,6 @@
 """Lowestoft table, tuning and index files (Darby and Flatman 1994)."""
 
+from itertools import islice
 from typing import Literal
 
 import numpy as np
@@ -163,12 +164,14 @@ def _drop_extra_columns(
 def _fleet_starts(lines: list[Line]) -> list[tuple[int, int, int]]:
     """The positions of each fleet's years, timing and ages."""
     filled = [position for position, line in enumerate(lines) if line.content]
-    counts = [len(lines[position].header) for position in filled]
-    return [
-        (filled[at], filled[at + 1], filled[at + 2])
-        for at in range(1, len(filled) - 2)
-        if counts[at : at + 3] == [2, 4, 2] and lines[filled[at]].integers(2)
-    ]
+    starts = (
+        (years, timing, ages)
+        for years, timing, ages in zip(filled[1:], filled[2:], filled[3:], strict=False)
+        if lines[years].integers(2)
+        and len(lines[timing].header) == 4
+        and len(lines[ages].header) == 2
+    )
+    return list(islice(starts, MOST_INDICES + 1))
 
 
 def read_tuning(text: str, source: str, notes: list[Check]) -> list[Index]:
@@ -186,8 +189,8 @@ def read_tuning(text: str, source: str, notes: list[Check]) -> list[Index]:
         )
     if len(starts) > MOST_INDICES:
         raise InputError(
-            _("{source} has {count} fleets, and the limit is {limit}. Leave some out.").format(
-                source=source, count=len(starts), limit=MOST_INDICES
+            _("{source} passes the limit of {limit} fleets. Leave some out.").format(
+                source=source, limit=MOST_INDICES
             )
         )
     if before and before[0].integers(1) != [100 + len(starts)]:

@@ -27,7 +27,10 @@ class Line(NamedTuple):
     @property
     def content(self) -> str:
         """The line without its comment."""
-        return re.split(r"#(?!N/A|Н/Д)", self.text, maxsplit=1)[0].replace('"', "").rstrip()
+        text = (
+            re.split(r"#(?!N/A|Н/Д)", self.text, maxsplit=1)[0] if "#" in self.text else self.text
+        )
+        return text.replace('"', "").rstrip()
 
     @property
     def header(self) -> list[str]:

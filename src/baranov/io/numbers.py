@@ -13,6 +13,7 @@ MISSING = frozenset(
 )  # fmt: skip
 _SPACES = " \u00a0\u202f\u2009'’"
 _PLAIN = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+_UNMISTAKABLE = re.compile(r"-?(?:\d+(?:\.(?:\d{1,2}|\d{4,}))?|0\.\d+)", re.ASCII)
 _SPACED = re.compile(rf"[+-]?\d{{1,3}}(?:[{_SPACES}]\d{{3}})+(?:[.,]\d*)?", re.ASCII)
 # By mark: a number in which that mark separates thousands.
 _GROUPED = {
@@ -31,6 +32,8 @@ def readings(text: str) -> dict[str, float]:
     """The cell's value under each decimal mark that can read it; empty if it is no number."""
     if len(text) > 80:
         return {}
+    if _UNMISTAKABLE.fullmatch(text):
+        return {".": float(text)} if "." in text else dict.fromkeys(_OTHER, float(text))
     text = text.replace("−", "-").replace("–", "-").removeprefix("'")
     if "d" in text or "D" in text:  # Fortran's exponent
         text = re.sub(r"(?<=[\d.])[dD](?=[+-]?\d+$)", "e", text)

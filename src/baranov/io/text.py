@@ -9,7 +9,7 @@ from baranov.data.checks import Check
 from baranov.errors import InputError
 from baranov.language import _
 
-MOST_BYTES = 200_000_000
+MOST_BYTES, MOST_CELLS = 200_000_000, 5_000_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -52,9 +52,20 @@ def too_large(name: str) -> InputError:
     )
 
 
+def too_many_cells(source: str) -> InputError:
+    """The refusal of a table beyond the limit."""
+    return InputError(
+        _("{source} has more than the limit of {limit} cells. Keep only what is needed.").format(
+            source=source, limit=MOST_CELLS
+        )
+    )
+
+
 def read_text(path: Path, notes: list[Check] | None = None) -> str:
     """A file's text, with "\\n" for every kind of line end."""
     content = read_bytes(path)
+    if content.count(b"\n") > MOST_CELLS:  # before it is decoded, which doubles the memory
+        raise too_many_cells(path.name)
     encoding = detect_encoding(content)
     try:
         text = content.decode(encoding)
@@ -96,6 +107,8 @@ def detect_encoding(content: bytes) -> str:
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 8:
         return "utf-16-be" if even > odd else "utf-16-le"
+    if content.isascii():
+        return "utf-8"
     try:
         content.decode("utf-8")
     except UnicodeDecodeError as error:

@@ -1,0 +1,57 @@
+"""How reading grows with size, and how soon input past the limits is refused."""
+
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import baranov as bv
+from baranov.cohort.simulation import Scenario, simulate_stock
+from baranov.io.stock_writing import lowestoft_files, stock_sheets
+from baranov.io.workbook import workbook_bytes
+from validation.lines import Line
+from validation.measuring import seconds
+from validation.oversized import CASES, write_case
+
+
+def _reading_time(layout: str, years: int) -> float:
+    stock = simulate_stock(Scenario(years=years, ages=12), np.random.default_rng(0)).stock
+    sheets = stock_sheets(stock)
+    files = {
+        "Lowestoft": lowestoft_files(stock),
+        "CSV": {f"{name}.csv": own.to_csv(index=False).encode() for name, own in sheets.items()},
+        "xlsx": {"stock.xlsx": workbook_bytes(sheets)},
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        for name, content in files[layout].items():
+            (Path(folder) / name).write_bytes(content)
+        return seconds(partial(bv.read_stock, folder), 3)
+
+
+def _refusal_time(case: str) -> float:
+    """The whole command's time under a cap of 1 GB; infinity unless the refusal names a limit."""
+    with tempfile.TemporaryDirectory() as folder:
+        write_case(case, Path(folder))
+        cap = partial(resource.setrlimit, resource.RLIMIT_AS, (10**9, 10**9))
+        command, start = [sys.executable, "-m", "baranov", "assess", folder], time.perf_counter()
+        ran = subprocess.run(command, capture_output=True, text=True, preexec_fn=cap, check=False)
+        refused = ran.returncode == 2 and "limit" in ran.stderr
+        return time.perf_counter() - start if refused else np.inf
+
+
+def lines() -> Iterator[Line]:
+    """A stock of 12 ages with two surveys, and each case of `validation.oversized`."""
+    for layout in ("Lowestoft", "CSV", "xlsx"):
+        usual = _reading_time(layout, 50)
+        yield Line(f"{layout}: reading 50 years", 1e3 * usual, "ms")
+        yield Line(
+            f"{layout}: time for 500 years over that", _reading_time(layout, 500) / usual, high=13
+        )
+    for case in CASES:
+        yield Line(f"Refusing {case}", _refusal_time(case), "s", high=2)
