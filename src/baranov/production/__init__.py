@@ -1,0 +1,1 @@
+"""Models that need no ages: surplus production, catch series, recruitment and effort."""
