@@ -9,8 +9,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from baranov.cohort import simulation
 from baranov.numerics.arrays import Booleans, Floats
-from baranov.numerics.population import caught_share, one_year_older, spawning_survival
+from baranov.numerics.population import caught_share, spawning_survival
 
 # A target is met when it is missed by less than this share of itself.
 TOLERANCE = 1e-12
@@ -74,9 +75,8 @@ def next_numbers(
     numbers: Floats, fishing: Floats, biology: Biology, recruits: ArrayLike, plus_group: bool
 ) -> Floats:
     """Numbers at the start of the next year, with its recruits at the first age."""
-    older = one_year_older(numbers * np.exp(-fishing - biology.natural), plus_group)
-    older[..., 0] += recruits
-    return older
+    young = np.asarray(recruits, dtype=float)
+    return simulation.next_numbers(numbers, fishing + biology.natural, young, plus_group)
 
 
 def project(
@@ -129,7 +129,7 @@ def solve_multiplier(
     goal = np.asarray(target, dtype=float)
     at_zero = outcome(np.zeros(np.broadcast_shapes(goal.shape, np.shape(highest)))) - goal
     low = np.zeros(np.shape(at_zero))
-    high = low + highest
+    high = low + np.asarray(highest, dtype=float)
     at_highest = outcome(high) - goal
     slack = TOLERANCE * np.abs(goal)
     best = np.where(np.abs(at_highest) < np.abs(at_zero), high, low)

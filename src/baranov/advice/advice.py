@@ -1,0 +1,99 @@
+"""Advice from a fit: reference points, a harvest rule and catch options."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from baranov.advice import sheet
+from baranov.advice.basis import basis_of
+from baranov.advice.findings import Findings, inherited_failure
+from baranov.advice.forecast import forecast
+from baranov.advice.points import points_table
+from baranov.advice.rules import describe
+from baranov.advice.settings import AdviceSettings
+from baranov.cohort.fit import Fit
+from baranov.data.checks import Check
+from baranov.diagnostics.resampling import Draws
+from baranov.language import _
+from baranov.numerics.parallel import Workers
+
+# Beyond this many years, most of the stock comes from recruits that are not yet spawned.
+SHORT_TERM = 3
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Advice(Findings):
+    """The result of `advise`. Read `checks` before its numbers."""
+
+    _rule: str  # the rule in words
+    _averaging: str
+
+    @property
+    def year(self) -> int:
+        """The year that the advice is for: the second after the last catch year."""
+        return self.fit.stock.years.stop + 1
+
+    @property
+    def reference_points(self) -> pd.DataFrame:
+        """`name, value, basis`. A basis starts with `agreed`, `estimated` or `undefined`."""
+        return self._tables["reference_points"].copy()
+
+    @property
+    def catch_options(self) -> pd.DataFrame:
+        """A row per option, the rule's first. Changes are percentages, and the risk is a share."""
+        return self._tables["catch_options"].copy()
+
+    @property
+    def forecast(self) -> pd.DataFrame:
+        """Each option by year, with 95% limits and the risk of SSB below Blim."""
+        return self._tables["forecast"].copy()
+
+    def __repr__(self) -> str:
+        first = self._tables["catch_options"].iloc[0]
+        return f"<Advice for {self.year}: {first['basis']}, catch {first['catch']:.6g}>"
+
+
+def advise(
+    fit: Fit,
+    bootstrap: Draws | None = None,
+    /,
+    *,
+    seed: int = 1,
+    workers: Workers = None,
+    **settings: Any,
+) -> Advice:
+    """Reference points and catch options from any age-structured fit.
+
+    The keywords are the settings under `[advise]`. `rule` is a preset's name, a `HarvestRule`, or
+    a function from SSB to F. The fit is bootstrapped, unless its draws are given after it. The
+    risks take the model as true, and so do not cover a wrong M or a retrospective pattern.
+    """
+    return advice_for(fit, AdviceSettings(**settings), bootstrap, seed, workers)
+
+
+def advice_for(
+    fit: Fit, settings: AdviceSettings, draws: Draws | None, seed: int, workers: Workers
+) -> Advice:
+    """`advise`, with the settings already checked."""
+    basis = basis_of(fit, settings, draws, seed, workers)
+    ahead = forecast(basis, seed)
+    tables = {
+        "reference_points": points_table(basis.points),
+        "catch_options": ahead.options,
+        "forecast": ahead.paths,
+        "forecast_assumptions": sheet.assumptions(basis, ahead),
+        "forecast_inputs": sheet.forecast_inputs(basis),
+        "stock_status": sheet.status(basis, ahead),
+        "stock_history": sheet.history(basis, ahead),
+        **sheet.curve_tables(basis, ahead),
+    }
+    checks = [*inherited_failure(fit), *ahead.checks, *basis.checks]
+    if settings.years > SHORT_TERM and settings.recruitment.forecast == "recent":
+        detail = _(
+            "Recruitment stays at its recent level whatever the SSB, for {years} years. For the "
+            'medium term, consider advise.recruitment.forecast = "curves".'
+        )
+        checks.append(Check("forecast recruitment", "warn", detail.format(years=settings.years)))
+    notes = describe(ahead.rule), sheet.averaging_note(basis)
+    return Advice(fit, seed, tables, tuple(checks), *notes)

@@ -1,0 +1,39 @@
+"""What advice and its evaluation have in common as results."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from baranov.cohort.fit import Fit
+from baranov.data.checks import Check, checks_table
+from baranov.data.equality import Record
+from baranov.language import _
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Findings(Record):
+    """Tables and checks that rest on a fit."""
+
+    fit: Fit
+    seed: int
+    _tables: Mapping[str, pd.DataFrame]
+    _checks: tuple[Check, ...]  # without the fit's
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table that the command writes, by file name."""
+        return {name: table.copy() for name, table in self._tables.items()}
+
+    @property
+    def checks(self) -> pd.DataFrame:
+        """`check, status, detail`, with those of the fit, worst first."""
+        return checks_table((*self._checks, *self.fit._checks))
+
+
+def inherited_failure(fit: Fit) -> list[Check]:
+    """Nothing is sound that rests on a failed assessment."""
+    if all(check.status != "fail" for check in fit._checks):
+        return []
+    detail = _("The assessment behind these results failed a check. Do not use them as they are.")
+    return [Check("assessment", "fail", detail)]

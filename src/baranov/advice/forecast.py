@@ -1,0 +1,262 @@
+"""The forecast: an intermediate year, then each catch option for as many years as asked.
+
+The best estimate gives the figures. The draws give the intervals and the risk: in the advice year
+each draw must yield the option's catch, since that catch is what managers will set.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from baranov.advice.basis import Basis
+from baranov.advice.options import Target, main_rule, targets
+from baranov.advice.population import Population, Recruitment, Year, survivors
+from baranov.advice.projection import Solved
+from baranov.advice.reference_points import no_curve
+from baranov.advice.rules import Decision, Rule
+from baranov.advice.settings import HIGHEST_F, AdviceSettings
+from baranov.advice.stock_recruit import (
+    AveragedRecruits,
+    Recruits,
+    expected_recruits,
+    recent_level,
+)
+from baranov.data.checks import Check
+from baranov.data.settings import SettingError
+from baranov.diagnostics.resampling import LIMITS
+from baranov.language import _, quantity, runs
+from baranov.numerics.arrays import Floats, ratio
+from baranov.numerics.parallel import stream
+
+# An SSB that was solved to equal Blim is not below it.
+_ROUNDING = 1e-9
+# More draws than this share that cannot give a catch are worth a warning.
+_FEW = 0.05
+
+
+class Path(NamedTuple):
+    """An option's years, from the advice year to the one after the last that is fished."""
+
+    years: list[Year]
+    ssb_next: Floats  # after the advice year, if its F goes on until spawning
+    missed: Floats  # by fished year: the share of the draws that could not meet the target
+
+
+class Forecast(NamedTuple):
+    """The tables, and what the advice sheet says of their basis."""
+
+    options: pd.DataFrame
+    paths: pd.DataFrame
+    rule: Rule
+    decision: Decision
+    intermediate: Year
+    advised: Year
+    previous_tac: float
+    checks: list[Check]
+
+
+def risk_below(ssb: Floats, blim: float, axis: int = -1) -> Floats:
+    """The share of draws with SSB below Blim."""
+    return np.asarray(np.mean(ssb < blim * (1 - _ROUNDING), axis=axis))
+
+
+def forecast(basis: Basis, seed: int) -> Forecast:
+    """Run every option."""
+    settings, stock = basis.settings, basis.fit.stock
+    lengths = [
+        len(values) for row in settings.options for _key, values in row if type(values) is tuple
+    ]
+    horizon = max([settings.years, *lengths])
+    expected, drawn = forecast_recruitment(basis, horizon + 2, seed)
+    best = survivors(stock, basis.estimates, basis.conditions, expected)
+    draws = survivors(stock, basis.uncertainty.estimates, basis.drawn, drawn)
+    status_quo = basis.conditions.status_quo, basis.drawn.status_quo
+
+    solved = intermediate_f(best, status_quo[0], settings)
+    first, best = best.fish(solved.multiplier)
+    first_drawn, draws = draws.fish(intermediate_f(draws, status_quo[1], settings).multiplier)
+    previous = float(first.catch) if settings.previous_tac is None else settings.previous_tac
+    rule, checks = main_rule(settings, basis.points)
+    decision = rule.decide(best, previous)
+    checks += _rule_checks(rule, decision, best.year, settings)
+    if not solved.met:
+        detail = _(
+            "The stock cannot give the catch of {asked} in the intermediate year. The forecast "
+            "goes on from the {catch} that F = {highest:g} gives. Check its units."
+        )
+        numbers = {"asked": settings.intermediate_catch or 0, "catch": float(first.catch)}
+        shown = {key: quantity(value) for key, value in numbers.items()}
+        checks.append(Check("unmet target", "fail", detail.format(highest=HIGHEST_F, **shown)))
+
+    blim, rows, tables, out_of_reach = basis.points["Blim"].value, [], [], []
+    options = targets(rule, settings, basis.points, previous, float(best.ssb(best.past_fbar)))
+    for target in options:
+        path = _follow(target, best, horizon, status_quo[0], np.asarray(previous))
+        year = path.years[0]
+        spread = _follow(target, draws, horizon, status_quo[1], year.catch, as_catch=True)
+        name = target.name
+        if path.missed[0]:
+            name = _("{option} (out of reach)").format(option=name)
+        if path.missed.any() and target.standard:
+            out_of_reach.append(target.name)
+        elif not target.standard:
+            checks += _target_checks(target.name, path, spread, best.year)
+        rows.append(
+            {
+                "basis": name,
+                **{key: float(getattr(year, key)) for key in ("catch", "landings", "discards")},
+                "fbar": float(year.fbar),
+                "ssb_next": float(path.ssb_next),
+                "ssb_change": float(100 * (ratio(path.ssb_next, year.ssb) - 1)),
+                "tac_change": float(100 * (ratio(year.catch, np.asarray(previous)) - 1)),
+                "risk_blim": float(risk_below(spread.ssb_next, blim)),
+            }
+        )
+        if target is options[0]:
+            advised = year
+        all_years = [first, *path.years], [first_drawn, *spread.years]
+        tables.append(_path_table(name, stock.years.stop, *all_years, blim))
+    if out_of_reach:
+        detail = _(
+            "No F from 0 to {highest:g} meets these options in every year, so they show the "
+            "closest result: {options}."
+        )
+        detail = detail.format(highest=HIGHEST_F, options="; ".join(out_of_reach))
+        checks.append(Check("unmet target", "warn", detail))
+    table = pd.DataFrame(rows)
+    paths = pd.DataFrame({key: np.concatenate([part[key] for part in tables]) for key in tables[0]})
+    if basis.fit._solution.multipliers is not None:
+        for part in (table, paths):
+            part["removals"] = part["catch"] * float(basis.conditions.multiplier)
+            part["unreported"] = part["removals"] - part["catch"]
+    return Forecast(table, paths, rule, decision, first, advised, previous, checks)
+
+
+def forecast_recruitment(basis: Basis, years: int, seed: int) -> tuple[Recruitment, Recruitment]:
+    """Recruitment for the best estimate, and for the draws."""
+    settings, relation, start = (
+        basis.settings.recruitment,
+        basis.relation,
+        basis.fit.stock.years.stop,
+    )
+    expected: Recruitment
+    if settings.forecast == "recent":
+        expected = expected_recruits(recent_level(basis.estimates.numbers, settings), start, years)
+        curves = recent_level(basis.uncertainty.estimates.numbers, settings)
+    elif relation is None:
+        raise SettingError(("recruitment", "forecast"), no_curve() + ".")
+    else:
+        each = expected_recruits(relation.bounded, start, years)
+        expected, curves = AveragedRecruits(each, relation.weights), relation.draws
+    normals = stream(seed, "forecast").standard_normal((years, basis.settings.draws))
+    return expected, Recruits(curves, start, curves.errors(normals))
+
+
+def intermediate_f(stock: Population, status_quo: Floats, settings: AdviceSettings) -> Solved:
+    """Mean F in the year between the data and the advice."""
+    if settings.intermediate_catch is not None:
+        return stock.solve("catch", settings.intermediate_catch)
+    given = settings.intermediate_f
+    return Solved(status_quo if given is None else np.full_like(status_quo, given), np.array(True))
+
+
+def _follow(
+    target: Target,
+    stock: Population,
+    horizon: int,
+    status_quo: Floats,
+    catch: Floats,
+    *,
+    as_catch: bool = False,
+) -> Path:
+    """`catch` is the previous TAC or, with `as_catch`, the catch to take in the advice year."""
+    years, missed = [], []
+    for step in range(horizon):
+        if step == 0 and as_catch:
+            solved = stock.solve("catch", catch)
+        else:
+            solved = target.fbar(stock, step, status_quo, catch)
+        year, stock = stock.fish(solved.multiplier)
+        if step == 0:
+            ssb_next = stock.ssb(year.fbar)
+        catch = year.catch
+        years.append(year)
+        missed.append(1 - np.mean(solved.met))
+    last = stock.fish(stock.past_fbar)[0]
+    unfished = np.full_like(last.ssb, np.nan)
+    years.append(Year(last.recruits, last.ssb, unfished, unfished, unfished, unfished))
+    return Path(years, ssb_next, np.array(missed))
+
+
+def _path_table(
+    name: str, first_year: int, best: list[Year], drawn: list[Year], blim: float
+) -> dict[str, Floats]:
+    values, draws = np.array(best), np.array(drawn)
+    low, high = np.quantile(draws, LIMITS, axis=-1)
+    columns = {"basis": np.full(len(best), name), "year": first_year + np.arange(len(best))}
+    for at, key in enumerate(Year._fields):
+        columns |= {key: values[:, at], f"{key}_low": low[:, at], f"{key}_high": high[:, at]}
+    return columns | {"risk_blim": risk_below(draws[:, Year._fields.index("ssb")], blim)}
+
+
+def _target_checks(name: str, path: Path, spread: Path, advice_year: int) -> Iterator[Check]:
+    if path.missed.any():
+        step = int(path.missed.argmax())
+        year = path.years[step]
+        detail = (
+            _('"{option}" is out of reach in {years}, even with no fishing.')
+            if year.fbar == 0
+            else _(
+                '"{option}" is out of reach in {years}: F = {fbar:g}, the highest that is tried, '
+                "gives a catch of {catch}."
+            )
+        ).format(
+            option=name,
+            years=runs(advice_year + np.flatnonzero(path.missed)),
+            fbar=float(year.fbar),
+            catch=quantity(float(year.catch)),
+        )
+        yield Check("unmet target", "warn", detail)
+    elif spread.missed.max() > _FEW:
+        detail = _('"{option}" is out of reach in up to {share:.0%} of the draws.')
+        yield Check("unmet target", "warn", detail.format(option=name, share=spread.missed.max()))
+
+
+def ssb_year(rule: Rule, advice_year: int) -> int:
+    """The year whose SSB a rule reads."""
+    return advice_year - rule.ssb_lag
+
+
+def _rule_checks(
+    rule: Rule, decision: Decision, year: int, settings: AdviceSettings
+) -> Iterator[Check]:
+    if not rule.kind.startswith("constant"):
+        detail = _("For the catch in {year} the rule read the SSB of {ssb_year}, which is {ssb}.")
+        ssb = quantity(float(decision.ssb))
+        yield Check(
+            "rule", "pass", detail.format(year=year, ssb_year=ssb_year(rule, year), ssb=ssb)
+        )
+    if rule.tac_limit is not None and settings.previous_tac is None:
+        detail = _(
+            "No previous TAC was given, so the limit on its change starts from the forecast catch "
+            "in {year}. Set advise.previous_tac."
+        )
+        yield Check("TAC limit", "warn", detail.format(year=year - 1))
+    if decision.met and decision.catch != decision.unlimited:
+        above = rule.f_target > 0 and decision.fbar > rule.f_target * (1 + _ROUNDING)
+        detail = (
+            _(
+                "The TAC limit raises the catch from {unlimited} to {catch}, and F to {fbar:.3g}, "
+                "above the rule's {f_target:.3g}. Set advise.rule.f_max if F must come first."
+            )
+            if above
+            else _("The rule's limits change the catch from {unlimited} to {catch}.")
+        ).format(
+            unlimited=quantity(float(decision.unlimited)),
+            catch=quantity(float(decision.catch)),
+            fbar=float(decision.fbar),
+            f_target=rule.f_target,
+        )
+        yield Check("TAC limit", "warn" if above else "pass", detail)

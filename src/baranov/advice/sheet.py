@@ -1,0 +1,171 @@
+"""The tables of an advice sheet, besides the forecast's own."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from baranov.advice.basis import Basis
+from baranov.advice.conditions import tables_ahead
+from baranov.advice.forecast import Forecast, ssb_year
+from baranov.advice.per_recruit import Msy
+from baranov.advice.reference_points import equilibria
+from baranov.advice.stochastic import f_grid
+from baranov.advice.stock_recruit import FORMULAS
+from baranov.data.quantities import QUANTITIES
+from baranov.data.readiness import catch_weights
+from baranov.language import _, span
+from baranov.numerics.arrays import ratio
+
+STATUS_YEARS = 3
+_CURVE_POINTS = 101
+
+
+def history(basis: Basis, forecast: Forecast) -> pd.DataFrame:
+    """The summary with its intervals, landings and discards, and the intermediate year's SSB."""
+    fit, draws = basis.fit, basis.uncertainty.draws
+    table = fit.summary if draws is None or fit._intervals is not None else draws.summary
+    table = table.drop(columns=["catch_low", "catch_high"], errors="ignore")
+    numbers = fit.stock._catch()
+    caught = np.where(np.isnan(numbers), fit._solution.fitted_catch, numbers)
+    caught = caught * catch_weights(fit.stock)
+    share = ratio(
+        (caught * basis.conditions.yearly.landed_share).sum(axis=1), caught.sum(axis=1), 1
+    )
+    table["landings"], table["discards"] = table["catch"] * share, table["catch"] * (1 - share)
+    if fit._solution.multipliers is not None:
+        table["unreported"] = table["catch"] * (fit._solution.multipliers - 1)
+    kept = [name for name in table if str(name).startswith(("year", "ssb", "recruits"))]
+    return pd.concat([table, forecast.paths[kept].head(1)], ignore_index=True)
+
+
+def status(basis: Basis, forecast: Forecast) -> pd.DataFrame:
+    """The last years' F and SSB against each reference point."""
+    years, conditions = basis.fit.stock.years, basis.conditions
+    series = {
+        "fbar": dict(zip(years, conditions.fbar, strict=True)),
+        "ssb": dict(zip(years, conditions.ssb, strict=True))
+        | {years.stop: forecast.intermediate.ssb},
+    }
+    rows = []
+    for name, points in (("fbar", ("Fmsy", "Fpa", "Flim")), ("ssb", ("Btrigger", "Bpa", "Blim"))):
+        for point in points:
+            level = basis.points[point].value
+            for year, value in list(series[name].items())[-STATUS_YEARS:]:
+                above = value > level if name == "fbar" else value >= level
+                side = "undefined" if np.isnan(level) else "above" if above else "below"
+                rows.append((name, point, level, year, float(value), side))
+    return pd.DataFrame(rows, columns=["quantity", "point", "level", "year", "value", "status"])
+
+
+def assumptions(basis: Basis, forecast: Forecast) -> pd.DataFrame:
+    """`quantity, year, value, basis`: what the catch options take for granted."""
+    rows = list(_assumptions(basis, forecast))
+    table = pd.DataFrame(rows, columns=["quantity", "year", "value", "basis"])
+    return table.astype({"value": float})
+
+
+def _assumptions(basis: Basis, forecast: Forecast) -> Iterator[tuple[str, int, object, str]]:
+    settings, stock, first = basis.settings, basis.fit.stock, forecast.intermediate
+    year, given, result = stock.years.stop, _("Given in the settings."), _("From the forecast.")
+
+    def recent(count: int) -> str:
+        return span(stock.years[-count:])
+
+    f_basis = _("Status quo: the mean F of {years}.").format(
+        years=recent(settings.status_quo_years)
+    )
+    if settings.intermediate_f is not None:
+        f_basis = given
+    elif settings.intermediate_catch is not None:
+        f_basis = _("The F that takes the given catch.")
+    yield "fbar", year, first.fbar, f_basis
+    yield "catch", year, first.catch, result if settings.intermediate_catch is None else given
+    if first.discards > 0:
+        split = _("Split as in {years}.").format(years=recent(settings.biology_years))
+        yield "landings", year, first.landings, split
+        yield "discards", year, first.discards, split
+    if basis.fit._solution.multipliers is not None:
+        how = _("Removals per unit of reported catch: the mean of {years}.")
+        how = how.format(years=recent(settings.selection_years))
+        multiplier = basis.conditions.multiplier
+        yield "multiplier", year, multiplier, how if settings.catch_multiplier is None else given
+    source = _("The forecast catch, since no TAC was given.")
+    yield "tac", year, forecast.previous_tac, source if settings.previous_tac is None else given
+
+    recruits = (
+        _("The geometric mean of {years}.").format(years=recent(settings.recruitment.recent_years))
+        if settings.recruitment.forecast == "recent"
+        else _("From the stock-recruit curves.")
+    )
+    known = not np.isnan(basis.estimates.numbers[-1, 0])
+    yield "recruits", year, first.recruits, _("From the assessment.") if known else recruits
+    yield "recruits", year + 1, forecast.advised.recruits, recruits
+    read = ssb_year(forecast.rule, year + 1)
+    if not forecast.rule.kind.startswith("constant"):
+        yield "ssb", read, forecast.decision.ssb, _("The SSB that the rule read.")
+    if forecast.rule.kind.startswith("constant") or read <= year:
+        yield "ssb", year + 1, forecast.advised.ssb, result
+
+
+def averaging_note(basis: Basis) -> str:
+    """Which years the biology and the selection come from."""
+    stock, settings = basis.fit.stock, basis.settings
+    fished = [year for year, fbar in zip(stock.years, basis.conditions.fbar, strict=True) if fbar]
+    note = _("Biology is the mean of {biology}, and selection the mean of {selection}.").format(
+        biology=span(stock.years[-settings.biology_years :]),
+        selection=span(fished[-settings.selection_years :]),
+    )
+    if ahead := [_(QUANTITIES[name].label) for name in tables_ahead(stock).values()]:
+        also = _("For {year} the data give: {tables}.")
+        note += " " + also.format(year=stock.years.stop, tables=", ".join(ahead))
+    return note
+
+
+def forecast_inputs(basis: Basis) -> pd.DataFrame:
+    """All that is needed to repeat the forecast by hand, with a row per age."""
+    conditions = basis.conditions
+    columns = {
+        "age": list(basis.fit.stock.ages),
+        "survivors": basis.estimates.numbers[-1],
+        "selection": conditions.selection,
+        **conditions.biology._asdict(),
+    }
+    return pd.DataFrame(columns).rename(columns={"natural": "natural_mortality"})
+
+
+def curve_tables(basis: Basis, forecast: Forecast) -> dict[str, pd.DataFrame]:
+    """The curves behind the reference points and the rule."""
+    per_recruit, relation = basis.per_recruit, basis.relation
+    highest = max(f_grid(per_recruit, basis.settings.msy)[-1], 1.2 * basis.conditions.status_quo)
+    fbar = np.linspace(0, np.ceil(highest), _CURVE_POINTS)
+    yields, spawners = per_recruit.yields(fbar), per_recruit.spawners(fbar)
+    tables = {"per_recruit": pd.DataFrame({"fbar": fbar, "yield": yields, "ssb": spawners})}
+    if relation is not None:
+        fitted = relation.fitted
+        msy = np.array([equilibrium.msy() for equilibrium in equilibria(per_recruit, relation)])
+        tables["recruitment"] = pd.DataFrame(
+            {
+                "curve": relation.names,
+                "formula": [FORMULAS[name] for name in relation.names],
+                **{key: getattr(fitted, key) for key in ("a", "b", "sigma", "rho")},
+                "aic": relation.aic,
+                "weight": relation.weights,
+                **dict(zip(Msy._fields, msy.T, strict=True)),
+            }
+        )
+        tables["recruitment_pairs"] = pd.DataFrame(
+            dict(zip(("year", "ssb", "recruits"), relation.pairs, strict=True))
+        )
+        ssb = np.linspace(0, 1.1 * relation.pairs.ssb.max(), _CURVE_POINTS)
+        lines = dict(zip(relation.names, fitted.median(ssb[:, None]).T, strict=True))
+        tables["recruitment_curves"] = pd.DataFrame({"ssb": ssb, **lines})
+    if basis.run is not None:
+        tables["long_run"] = basis.run.table
+    rule = forecast.rule
+    if rule.btrigger:
+        end = 1.15 * max(1.3 * rule.btrigger, *basis.conditions.ssb[-15:], forecast.decision.ssb)
+        knots = np.array([rule.blim, rule.btrigger])
+        ssb = np.unique([0, *np.nextafter(knots, 0), *knots, end])
+        tables["rule"] = pd.DataFrame({"ssb": ssb, "fbar": rule.f_at(ssb)})
+    return tables

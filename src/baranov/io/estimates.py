@@ -1,0 +1,125 @@
+"""Reading N and F that another program made, with the biology beside them."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from baranov.advice.imported import implied_catch, imported_fit
+from baranov.cohort.fit import Fit
+from baranov.data.assembly import MissingTables, assemble
+from baranov.data.checks import Check
+from baranov.data.quantities import QUANTITIES
+from baranov.data.selection import Selection
+from baranov.data.settings import SettingError, nearest
+from baranov.data.table import Table
+from baranov.errors import InputError
+from baranov.io.discovery import Found, folder_sources, sheet_sources
+from baranov.io.grid import is_workbook
+from baranov.io.headers import plain_words
+from baranov.io.roles import FISHING, NUMBERS
+from baranov.io.sources import Source, open_source
+from baranov.io.stock_files import PathLikeText, _one_long_table, locate
+from baranov.language import _
+
+ROLES = (*QUANTITIES, NUMBERS, FISHING)
+# The other program's own series, by file name, which the tables at age are checked against.
+_SUMMARIES = {"ssb": "ssb", "нерестовый запас": "ssb", "fbar": "fbar"}
+
+
+class Gathered(NamedTuple):
+    """The tables that a path holds, each read when it is needed."""
+
+    sources: dict[str, Source]
+    tables: dict[str, Table]
+    has_indices: bool
+    notes: list[Check]
+
+
+def read_estimates(
+    path: PathLikeText | None = None,
+    *,
+    tables: Mapping[str, PathLikeText] | None = None,
+    **selection: Any,
+) -> Fit:
+    """Another program's N and F as a fit for `advise`, from whatever `read_stock` reads.
+
+    Their files are named `n`, `natage` or `numbers`, and `f`, `fatage` or `fishing_mortality`, or
+    are given in `tables` under the last of those names. Catch numbers are optional. The other
+    keywords are those of `Stock.select`, such as `fbar`.
+    """
+    where = None if path is None else Path(path)
+    return import_estimates(where, tables or {}, Selection(**selection))[0]
+
+
+def gather(path: Path | None, named: Mapping[str, PathLikeText]) -> Gathered:
+    """Find the tables."""
+    for role in named:
+        if role not in ROLES:
+            reason = _("there is no such table. The nearest is {nearest}.")
+            raise SettingError(("tables", role), reason.format(nearest=nearest(role, ROLES)))
+    notes: list[Check] = []
+    tables: dict[str, Table]
+    located = Found() if path is None else locate(path, set(named), notes)
+    if isinstance(located, Found):
+        sources, tables, has_indices = located.tables, {}, bool(located.indices)
+    else:
+        tables, indices = _one_long_table(located, notes, set(), ROLES)
+        sources, has_indices = dict.fromkeys(tables, located), bool(indices)
+    sources = sources | {role: open_source(Path(file)) for role, file in named.items()}
+    kept = {role: table for role, table in tables.items() if role not in named}
+    return Gathered(sources, kept, has_indices, notes)
+
+
+def holds_only_estimates(path: Path, named: Mapping[str, PathLikeText]) -> bool:
+    """Whether there are N and F to advise from, and no index to tune a model to."""
+    found = gather(path, named)
+    return {NUMBERS, FISHING} <= found.sources.keys() and not found.has_indices
+
+
+def import_estimates(
+    path: Path | None, named: Mapping[str, PathLikeText], choices: Selection
+) -> tuple[Fit, list[Path]]:
+    """The fit, and the files that it was read from."""
+    sources, tables, _has_indices, notes = gather(path, named)
+    name = _("stock") if path is None else path.resolve().name if path.is_dir() else path.stem
+    for role in (NUMBERS, FISHING):
+        if role not in sources:
+            message = _(
+                "{name}: there is no table {role}, or more than one. Call the files natage and "
+                "fatage, or name them with advise.numbers and advise.fishing_mortality."
+            )
+            raise InputError(message.format(name=path or name, role=role))
+    for role, source in sources.items():
+        if role in ROLES and role not in tables:
+            tables[role] = source.table(notes)
+    numbers, fishing = tables.pop(NUMBERS), tables.pop(FISHING)
+    if "natural_mortality" not in tables:
+        raise MissingTables(str(path or name), ["natural_mortality"])
+    if not tables.keys() & {"catch_numbers", "landing_numbers"}:
+        tables["catch_numbers"] = implied_catch(numbers, fishing, tables["natural_mortality"])
+        detail = _("No catch numbers were found, so past catches are those that N and F imply.")
+        notes.append(Check("total catch", "pass", detail))
+    summaries = _summaries(path)
+    used = [table.source for table in summaries.values()]
+    notes = [
+        note
+        for note in notes
+        if note.check != "unused file" or not any(label in note.detail for label in used)
+    ]
+    fit = imported_fit(assemble(name, tables, (), notes), numbers, fishing, choices, summaries)
+    return fit, [source.path for source in sources.values()]
+
+
+def _summaries(path: Path | None) -> dict[str, Table]:
+    if path is None or not (path.is_dir() or is_workbook(path)):
+        return {}
+    summaries = {}
+    for source in folder_sources(path) if path.is_dir() else sheet_sources(path):
+        if name := _SUMMARIES.get(plain_words(source.name)):
+            try:
+                table = source.table([])
+            except InputError:  # it stays in the checks as an unused file
+                continue
+            if table.years is not None and table.values.shape[1] == 1:
+                summaries[name] = table
+    return summaries

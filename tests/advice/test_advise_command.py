@@ -1,0 +1,154 @@
+"""`baranov advise`, its sheet and its XML."""
+
+from xml.etree import ElementTree
+
+import pandas as pd
+import pytest
+from advice_cases import estimate_files, points_of, quick
+from support import AWKWARD_NAMES, details, simulated, write_files
+
+import baranov as bv
+from baranov.io.stock_writing import lowestoft_files
+from baranov.project.project import Project
+from baranov.report.advice_text import ices_round
+
+QUICK = ("--set", "advise.draws=20", "--set", "advise.msy.years=20", "--no-report")
+TABLES = ("catch_options.csv", "reference_points.csv", "forecast.csv")
+
+
+@pytest.fixture
+def data(tmp_path):
+    return write_files(tmp_path / "data", lowestoft_files(simulated(years=25, ages=7).stock))
+
+
+@pytest.fixture
+def estimates(tmp_path):
+    return write_files(tmp_path / "estimates", estimate_files())
+
+
+def contents(folder):
+    return [(folder / name).read_bytes() for name in TABLES]
+
+
+def test_advice_from_a_saved_result_equals_advice_from_the_raw_data(cli, data, tmp_path):
+    choice = ("--fbar", "3-5", "--retro", 0)
+    assert cli("assess", data, *choice, "--out", "fit", "--no-report").status == 0
+    assert cli("advise", data, *choice, *QUICK, "--seed", 7, "--out", "raw").status == 0
+    assert cli("advise", "fit/result.nc", *QUICK, "--seed", 7, "--out", "saved").status == 0
+    assert contents(tmp_path / "saved") == contents(tmp_path / "raw")
+
+
+def test_b_adapt_keeps_unreported_catch_apart():
+    fit = bv.assess(simulated(years=25, ages=7).stock, bv.Adapt(catch_multiplier_from=2005))
+    row = quick(fit, draws=10).catch_options.iloc[0]
+    assert row["removals"] / row["catch"] == pytest.approx(fit._solution.multipliers[-3:].mean())
+
+
+def test_a_saved_result_keeps_imported_estimates_and_agreed_points(cli, estimates, tmp_path):
+    agreed = ("--set", "advise.blim=50000", "--set", "advise.intermediate_f=0.2")
+    assert cli("advise", estimates, *QUICK, *agreed, "--out", "first").status == 0
+    again = cli("advise", "first/result.nc", "--no-report", "--out", "again")
+    assert "advise.blim" in again.out
+    assert contents(tmp_path / "again") == contents(tmp_path / "first")
+    assert bv.load(tmp_path / "again").fit == bv.read_estimates(estimates)
+    changed = bv.run({"data": {"path": "first"}, "advise": {"intermediate_catch": 1000}})
+    assert changed.tables["forecast"]["catch"][0] == pytest.approx(1000)
+
+
+def test_a_rules_name_and_its_numbers_combine_in_any_order():
+    name, limit = (("advise", "rule"), "cod-plan"), (("advise", "rule", "tac_limit"), 0.1)
+    for settings in ([name, limit], [limit, name]):
+        rule = Project({}).given(settings).get("advise", "rule")
+        assert rule == {"preset": "cod-plan", "tac_limit": 0.1}
+
+
+def test_files_of_n_and_f_can_be_named(estimates, tmp_path):
+    moved = (estimates / "natage.csv").rename(tmp_path / "sam1.csv")
+    result = bv.run(
+        {"data": {"path": str(estimates)}, "advise": {"numbers": str(moved), "draws": 10}}
+    )
+    assert "sam1.csv" in details(result.checks, "imported estimates")
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (("--set", "advise.blim=9e4", "--set", "advise.bpa=8e4"), "advise.bpa: the reference"),
+        (("--set", "advise.rule=constant-f"), "advise.rule.f_target"),
+        (("--set", "advise.bllim=1"), "advise.blim"),
+        (("--bootstrap", 50), "cannot be refitted"),
+        (("--set", "advise.standard_graphs.stock_code=a"), "standard_graphs.contact"),
+    ],
+)
+def test_refusals_are_one_clear_message(cli, estimates, flags, message):
+    ran = cli("advise", estimates, *QUICK, *flags)
+    assert ran.status == 2
+    assert message in ran.err
+
+
+def test_the_sheet_and_the_xml_keep_names_as_text(cli, estimates, tmp_path):
+    options = ", ".join(f'{{name = "{name}", f = 0.1}}' for name in AWKWARD_NAMES)
+    project = f"""
+        data.path = "estimates"
+        [advise]
+        draws = 20
+        options = [{options}]
+        standard_graphs = {{stock_code = "треска & ø", contact = "<me>"}}
+    """
+    write_files(tmp_path, {"project.toml": project})
+    assert cli("run", "project.toml").status == 0
+    out = tmp_path / "baranov-results"
+    page = (out / "report.html").read_text(encoding="utf-8")
+    parts = ("Advice for 2021", "Stock status", "Assumptions", "Catch options", "Forecast and risk")
+    places = [page.index(f">{title}</h2>") for title in parts]
+    assert places == sorted(places)
+    assert "Tromsø &amp; &lt;b&gt;" in page
+    assert bv.load(out).tables["catch_options"]["basis"][1:7].tolist() == list(AWKWARD_NAMES)
+    root = ElementTree.parse(out / "standard_graphs.xml").getroot()
+    assert (root.findtext("StockCode"), root.findtext("ContactPerson")) == ("треска & ø", "<me>")
+
+
+def test_standard_graphs_hold_the_assessment(tmp_path):
+    fit = bv.assess(simulated(years=25, ages=7).stock)
+    advice = quick(fit, flim=1.5)
+    bv.write_standard_graphs(advice, tmp_path / "sag.xml", stock_code="sim.27", contact="me")
+    root = ElementTree.parse(tmp_path / "sag.xml").getroot()
+    assert [root.tag, *(child.tag for child in root[:16])] == [
+        *("Assessment", "StockCode", "AssessmentYear", "ContactPerson", "StockCategory"),
+        *("ModelType", "ModelName", "Purpose", "Blim", "Bpa", "Flim", "Fpa", "FMSY"),
+        *("MSYBtrigger", "Fage", "RecruitmentAge", "CatchesLandingsUnits"),
+    ]
+    assert (root.findtext("AssessmentYear"), root.findtext("Fage")) == ("2015", "3-6")
+    assert float(root.findtext("FMSY")) == points_of(advice)["Fmsy"]
+    years = pd.DataFrame(
+        [{cell.tag: float(cell.text) for cell in row} for row in root.iter("Fish_Data")]
+    )
+    assert years["Year"].tolist() == list(range(1990, 2016))
+    past = years.iloc[:-1]
+    assert past["StockSize"].tolist() == fit.summary["ssb"].tolist()
+    assert (past["Landings"] + past["Discards"]).tolist() == pytest.approx(past["Catches"].tolist())
+    for name in ("Recruitment", "TBiomass", "StockSize", "FishingPressure"):
+        assert (past[f"Low_{name}"] < past[f"High_{name}"]).all()
+    with pytest.raises(bv.InputError, match="control characters"):
+        bv.write_standard_graphs(advice, tmp_path / "bad.xml", stock_code="a\x01", contact="me")
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        (0.123456, "0.123"),
+        (0.2468, "0.25"),
+        (0.2, "0.20"),
+        (0.1, "0.100"),
+        (0.1999, "0.20"),
+        (0.0999, "0.10"),
+        (9.87, "9.9"),
+        (-15.04, "−15.0"),
+        (-100, "−100"),
+        (34.5001, "35"),
+        (0, "0"),
+        (-2e-14, "0"),
+    ],
+)
+def test_ices_rounding(value, text):
+    assert ices_round(value) == text
