@@ -1,0 +1,298 @@
+"""The advice sheet, in the order that ICES readers expect, with the working behind it."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from baranov.advice.advice import Advice
+from baranov.language import _
+from baranov.report import advice_text as text
+from baranov.report import style
+from baranov.report.blocks import Block, Listing, Paragraph, Picture, Section
+from baranov.report.headlines import series_labels
+
+_MARKS = {
+    "Blim": (style.RED, "--"),
+    "Bpa": (style.AMBER, ":"),
+    "Btrigger": (style.AMBER, "-"),
+    "Fmsy": (style.GREEN, "-"),
+    "Fpa": (style.PURPLE, ":"),
+    "Flim": (style.PURPLE, "--"),
+    "Fp05": (style.PURPLE, ":"),
+    "Fmax": (style.GREY, "--"),
+    "F0.1": (style.GREY, ":"),
+}
+_RECENT_YEARS = 15
+Pen = dict[str, Any]
+
+
+def advice_sections(advice: Advice) -> list[Section]:
+    """The sheet, then the forecast and the reference points."""
+    tables = advice._tables
+    points = point_values(tables["reference_points"])
+    status: list[Block] = [
+        text.status_sentence(advice),
+        Picture(
+            "stock_status",
+            _(
+                "The stock against its reference points. Bands, where there are any, are 95% "
+                "intervals. SSB and recruits in {year} come from the forecast."
+            ).format(year=advice.year - 1),
+            partial(_draw_history, advice, points),
+            5.8,
+        ),
+        *text.status_listings(advice),
+    ]
+    notes = _(
+        "SSB change compares {following} with {year}, and TAC change compares the catch with the "
+        "previous TAC. The risk is the share of draws in which SSB in {following} is below Blim "
+        "after that catch is taken. It does not cover a wrong model."
+    ).format(year=advice.year, following=advice.year + 1)
+    return [
+        Section(
+            _("Advice for {year}").format(year=advice.year),
+            [text.headline(advice), text.rule_paragraph(advice)],
+        ),
+        Section(_("Stock status"), status),
+        Section(_("Assumptions"), [text.assumptions_listing(advice), Paragraph(advice._averaging)]),
+        Section(_("Catch options"), [text.options_listing(advice), Paragraph(notes)]),
+        Section(_("Forecast and risk"), _forecast_blocks(advice, points)),
+        Section(_("Reference points"), _point_blocks(tables, points)),
+    ]
+
+
+def point_values(table: pd.DataFrame) -> dict[str, float]:
+    """The defined points. Bpa is left out where Btrigger would hide it."""
+    points = dict(zip(table.dropna()["name"], table.dropna()["value"], strict=True))
+    if points["Bpa"] == points["Btrigger"]:
+        del points["Bpa"]
+    return points
+
+
+def mark(axes: Axes, points: Mapping[str, float], *names: str, upright: bool = False) -> None:
+    """Draw reference points as lines."""
+    for name in names:
+        if name in points:
+            colour, dash = _MARKS[name]
+            line = axes.axvline if upright else axes.axhline
+            line(points[name], color=colour, linestyle=dash, linewidth=1.2, label=name)
+
+
+def _draw_history(advice: Advice, points: Mapping[str, float], figure: Figure) -> None:
+    table, labels = advice._tables["stock_history"], series_labels(advice.fit.stock)
+    catch, recruits, fishing, biomass = style.panels(figure, 4)
+    split = table["discards"].any()
+    catch.bar(
+        table["year"], table["landings"], color=style.SKY, label=_("Landings") if split else ""
+    )
+    if split:
+        discards: Pen = {"bottom": table["landings"], "color": style.GREY, "label": _("Discards")}
+        catch.bar(table["year"], table["discards"], **discards)
+    if "unreported" in table:
+        hidden: Pen = {"bottom": table["catch"], "color": style.INK, "label": _("Unreported")}
+        catch.bar(table["year"], table["unreported"], alpha=0.6, **hidden)
+    catch.use_sticky_edges = False
+    style.time_series(catch, _("Catch"))
+    for axes, name, marks in (
+        (recruits, "recruits", ()),
+        (fishing, "fbar", ("Fmsy", "Fpa", "Flim")),
+        (biomass, "ssb", ("Btrigger", "Bpa", "Blim")),
+    ):
+        style.line_with_band(axes, table, name, color=style.BLUE)
+        mark(axes, points, *marks)
+        style.time_series(axes, labels[name])
+    style.legend(figure, [catch, fishing, biomass], 8)
+
+
+def _forecast_blocks(advice: Advice, points: Mapping[str, float]) -> list[Block]:
+    tables = advice._tables
+    blocks: list[Block] = [
+        Picture(
+            "forecast",
+            _("The forecast under the rule, with 95% intervals. The advice year's catch is fixed."),
+            partial(_draw_forecast, advice, points),
+            3.2,
+        ),
+        Picture(
+            "catch_and_risk",
+            _("Each catch option's risk, and the rule with the recent years."),
+            partial(_draw_risk_and_rule, advice, points),
+        ),
+    ]
+    columns = {
+        "basis": _("Basis"),
+        "year": _("Year"),
+        "catch": _("Catch"),
+        "fbar": _("Mean F"),
+        "ssb": _("SSB"),
+        "ssb_low": _("Low"),
+        "ssb_high": _("High"),
+        "risk_blim": _("Risk to Blim, %"),
+    }
+    formats = {"fbar": text.ices_round, "risk_blim": text.ices_percent}
+    inputs = Listing(tables["forecast_inputs"], _("The forecast's inputs at age"), folded=True)
+    return [
+        *blocks,
+        Listing(tables["forecast"], _("Every option by year"), columns, formats, True),
+        inputs,
+    ]
+
+
+def _draw_forecast(advice: Advice, points: Mapping[str, float], figure: Figure) -> None:
+    past = advice._tables["stock_history"].tail(_RECENT_YEARS)
+    paths = advice._tables["forecast"]
+    path = paths[paths["basis"] == paths["basis"].iloc[0]]
+    panels = style.panels(figure, 3, 3)
+    labels = series_labels() | {"catch": _("Catch")}
+    for axes, name, marks in zip(
+        panels, ("ssb", "fbar", "catch"), (("Btrigger", "Blim"), ("Fmsy",), ()), strict=True
+    ):
+        joined = pd.concat([past.iloc[:-1], path.head(1)])
+        axes.plot(joined["year"], joined[name], color=style.INK, label=_("Assessment"))
+        dots: Pen = {"marker": "o", "markersize": 3, "label": _("Forecast")}
+        style.line_with_band(axes, path, name, color=style.BLUE, **dots)
+        mark(axes, points, *marks)
+        style.time_series(axes, labels[name])
+        axes.locator_params(axis="x", nbins=4)
+    style.legend(figure, panels, 5)
+
+
+def _draw_risk_and_rule(advice: Advice, points: Mapping[str, float], figure: Figure) -> None:
+    tables = advice._tables
+    options = tables["catch_options"]
+    panels = style.panels(figure, 1 + ("rule" in tables))
+    risk = panels[0]
+    dots: Pen = {"markersize": 5, "color": style.BLUE, "clip_on": False}
+    risk.plot(options["catch"], 100 * options["risk_blim"], "o", label=_("Catch options"), **dots)
+    star: Pen = {
+        "color": style.RED,
+        "markersize": 12,
+        "label": _("Advice"),
+        "clip_on": False,
+        "zorder": 4,
+    }
+    risk.plot(options["catch"][0], 100 * options["risk_blim"][0], "*", **star)
+    risk.axhline(5, color=style.GREY, linewidth=1, label=_("5% risk"))
+    risk.set(xlabel=_("Catch in {year}").format(year=advice.year), ylim=(0, None))
+    risk.set_title(_("Risk to Blim, %"))
+    for rule in panels[1:]:
+        past = tables["stock_history"].dropna(subset="fbar").tail(_RECENT_YEARS)
+        rule.plot(tables["rule"]["ssb"], tables["rule"]["fbar"], color=style.INK, label=_("Rule"))
+        rule.plot(past["ssb"], past["fbar"], "o-", color=style.SKY, markersize=3, linewidth=0.8)
+        for row in (past.iloc[0], past.iloc[-1]):
+            where: Pen = {"xytext": (4, 4), "textcoords": "offset points", "fontsize": 8}
+            rule.annotate(f"{row['year']:.0f}", (row["ssb"], row["fbar"]), **where)
+        read = tables["forecast_assumptions"].query("quantity == 'ssb'")["value"].iloc[0]
+        rule.plot(read, options["fbar"][0], "*", **star)
+        mark(rule, points, "Blim", "Btrigger", upright=True)
+        rule.set(xlabel=_("SSB"), xlim=(0, None), ylim=(0, None))
+        rule.set_title(_("Mean F"))
+    for axes in panels:
+        style.amounts(axes.xaxis)
+        axes.locator_params(axis="x", nbins=5)
+    style.legend(figure, panels, 6)
+
+
+def _point_blocks(tables: Mapping[str, pd.DataFrame], points: Mapping[str, float]) -> list[Block]:
+    blocks: list[Block] = [
+        text.points_listing(tables["reference_points"]),
+        Picture(
+            "per_recruit",
+            _("Yield and spawners per recruit."),
+            partial(_draw_per_recruit, tables["per_recruit"], points),
+            3.2,
+        ),
+    ]
+    if "recruitment" in tables:
+        columns = {
+            "curve": _("Curve"),
+            "formula": _("Formula"),
+            **{name: name for name in ("a", "b", "sigma", "rho")},
+            "aic": "AIC",
+            "weight": _("Weight"),
+            "fmsy": "Fmsy",
+            "fcrash": "Fcrash",
+        }
+        formats = dict.fromkeys(("a", "b"), "{:.6g}".format) | {"aic": "{:.1f}".format}
+        blocks += [
+            Picture(
+                "stock_recruit",
+                _("Recruits against the SSB that spawned them. The last five years are dark."),
+                partial(_draw_recruitment, tables, points),
+            ),
+            Listing(
+                tables["recruitment"],
+                _("A curve's weight is the share of resamples in which it fits best."),
+                columns,
+                formats | dict.fromkeys(("fmsy", "fcrash"), text.ices_round),
+            ),
+            Picture(
+                "long_run",
+                _("The long run at each F: medians, with the 5% to 95% range."),
+                partial(_draw_long_run, tables["long_run"], points),
+                3.3,
+            ),
+        ]
+    return blocks
+
+
+def _against_f(axes: Axes, title: str) -> None:
+    axes.set(xlabel=_("Mean F"), ylim=(0, None))
+    axes.margins(x=0)
+    axes.set_title(title)
+    style.amounts(axes.yaxis)
+
+
+def _draw_per_recruit(table: pd.DataFrame, points: Mapping[str, float], figure: Figure) -> None:
+    panels = style.panels(figure, 2)
+    titles = {"yield": _("Yield per recruit"), "ssb": _("SSB per recruit")}
+    for axes, (name, title) in zip(panels, titles.items(), strict=True):
+        axes.plot(table["fbar"], table[name], color=style.BLUE)
+        mark(axes, points, "F0.1", "Fmax", "Fmsy", upright=True)
+        _against_f(axes, title)
+    style.legend(figure, panels)
+
+
+def _draw_recruitment(
+    tables: Mapping[str, pd.DataFrame], points: Mapping[str, float], figure: Figure
+) -> None:
+    axes, pairs, lines = (
+        figure.subplots(),
+        tables["recruitment_pairs"],
+        tables["recruitment_curves"],
+    )
+    axes.plot(pairs["ssb"], pairs["recruits"], "o", color=style.GREY, markersize=4)
+    axes.plot(pairs["ssb"].tail(5), pairs["recruits"].tail(5), "o", color=style.INK, markersize=4)
+    colours = (style.BLUE, style.GREEN, style.PURPLE, style.SKY)
+    for name, colour in zip(lines.columns[1:], colours, strict=False):
+        axes.plot(lines["ssb"], lines[name], label=name, color=colour)
+    mark(axes, points, "Blim", "Btrigger", upright=True)
+    axes.set(xlabel=_("SSB"), xlim=(0, None), ylim=(0, None))
+    axes.set_title(_("Recruits"))
+    style.amounts(axes.xaxis)
+    style.amounts(axes.yaxis)
+    style.legend(figure, axes, 6)
+
+
+def _draw_long_run(table: pd.DataFrame, points: Mapping[str, float], figure: Figure) -> None:
+    yields, biomass, risk = panels = style.panels(figure, 3, 3)
+    for axes, name in ((yields, "yield"), (biomass, "ssb")):
+        axes.plot(table["fbar"], table[name], color=style.BLUE)
+        low, high = table[f"{name}_low"], table[f"{name}_high"]
+        axes.fill_between(table["fbar"], low, high, color=style.BLUE, alpha=0.18, linewidth=0)
+        axes.set_ylim(top=min(axes.get_ylim()[1], 2.5 * table[name].max() or 1))
+    if "Fmsy_lower" in points and "Fmsy_upper" in points:
+        shade: Pen = {"color": style.GREEN, "alpha": 0.12, "linewidth": 0, "label": _("Fmsy range")}
+        yields.axvspan(points["Fmsy_lower"], points["Fmsy_upper"], **shade)
+    mark(biomass, points, "Blim")
+    risk.plot(table["fbar"], 100 * table["risk"], color=style.BLUE, label=_("Constant F"))
+    risk.plot(table["fbar"], 100 * table["risk_with_rule"], color=style.INK, label=_("ICES rule"))
+    risk.axhline(5, color=style.GREY, linewidth=1)
+    for axes, title in zip(panels, (_("Yield"), _("SSB"), _("Risk to Blim, %")), strict=True):
+        mark(axes, points, "Fmsy", "Fp05", upright=True)
+        _against_f(axes, title)
+    style.legend(figure, panels, 6)
