@@ -1,5 +1,6 @@
 """The job `advise`: reference points, a harvest rule and catch options."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +13,7 @@ from baranov.advice.uncertainty import has_own_uncertainty
 from baranov.cohort.fit import Fit
 from baranov.data.checks import Check
 from baranov.data.selection import Selection
-from baranov.data.settings import SettingError
+from baranov.data.settings import Key, SettingError
 from baranov.diagnostics.resampling import Draws
 from baranov.io.estimates import holds_only_estimates, import_estimates
 from baranov.io.result import fit_tables
@@ -45,6 +46,13 @@ class Advise(AdviceSettings):
 SETTINGS = Advise
 
 
+def no_functions(key: Key, rules: Iterable[object]) -> None:
+    """A result records its settings, so a project's rules must be ones that it can record."""
+    if any(isinstance(rule, FunctionRule) for rule in rules):
+        reason = _("a function cannot be saved in a result. Give it to advise or evaluate instead.")
+        raise SettingError(key, reason)
+
+
 def advice_settings(run: Run) -> tuple[Advise, list[Check]]:
     """The section `advise`. A saved result supplies what is not given, so agreed points last."""
     stored: dict[str, Any] = {}
@@ -56,10 +64,7 @@ def advice_settings(run: Run) -> tuple[Advise, list[Check]]:
     base = replace(run.project, entries={}).given([(("advise",), stored)])
     project = base.overlaid(run.project.entries) if stored else run.project
     settings = replace(run, project=project).settings("advise", Advise)
-    rules = [settings.rule, *(option.rule for option in settings.options)]
-    if any(isinstance(rule, FunctionRule) for rule in rules):
-        reason = _("a function cannot be saved in a result. Give it to advise or evaluate instead.")
-        raise SettingError(("advise", "rule"), reason)
+    no_functions(("advise", "rule"), [settings.rule, *(option.rule for option in settings.options)])
     kept = [
         ".".join(key)
         for key, _value in toml.leaves(stored, ("advise",))

@@ -1,0 +1,243 @@
+"""Running every rule under every scenario, and gathering the results."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import product
+from typing import Any, Protocol
+
+import numpy as np
+import pandas as pd
+
+from baranov.advice.basis import Basis, basis_of
+from baranov.advice.findings import Findings, inherited_failure
+from baranov.advice.forecast import forecast_recruitment, intermediate_f
+from baranov.advice.imported import Imported
+from baranov.advice.options import main_rule
+from baranov.advice.points import points_table
+from baranov.advice.population import survivors
+from baranov.advice.rules import Rule, describe, resolve
+from baranov.advice.settings import AdviceSettings, inside
+from baranov.cohort.fit import Fit
+from baranov.data.checks import Check
+from baranov.data.settings import SettingError, refuse_name
+from baranov.diagnostics.resampling import Draws
+from baranov.errors import InputError
+from baranov.evaluation import performance
+from baranov.evaluation.doubts import Tally, loop_checks
+from baranov.evaluation.identity import identity
+from baranov.evaluation.loop import PATHS, Batch, Task, World, run_batch
+from baranov.evaluation.management import Manager
+from baranov.evaluation.observing import sampling_of
+from baranov.evaluation.operating import conditioned
+from baranov.evaluation.performance import CASE
+from baranov.evaluation.settings import EvaluationSettings
+from baranov.language import _
+from baranov.numerics.arrays import Floats
+from baranov.numerics.parallel import Workers, parallel_map
+
+# Replicates in a batch. It is fixed, so that no result or saved batch depends on the workers.
+BATCH = {"full": 10, "shortcut": 500}
+
+
+class Store(Protocol):
+    """Where finished batches are kept, by their case and first replicate."""
+
+    def begin(self, run: Mapping[str, str]) -> None:
+        """Refuse batches of another run."""
+
+    def load(self, case: int, first: int) -> Batch | None:
+        """A batch, if it was finished."""
+
+    def save(self, case: int, first: int, batch: Batch) -> None:
+        """Keep a batch, whole or not at all."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Evaluation(Findings):
+    """The result of `evaluate`. Read `checks` before its numbers."""
+
+    _settings: EvaluationSettings
+    _cases: tuple[tuple[str, str, str], ...]  # scenario, assessment and rule
+    _store: Store = field(compare=False)
+
+    @property
+    def years(self) -> range:
+        """The years in which the rules set the TAC."""
+        return _years(self.fit, self._settings)
+
+    @property
+    def performance(self) -> pd.DataFrame:
+        """A row per scenario, assessment, rule and period. Each risk has its standard error."""
+        return self._tables["performance"].copy()
+
+    def paths(
+        self, rule: str | None = None, scenario: str | None = None, assessment: str | None = None
+    ) -> pd.DataFrame:
+        """Read the simulated paths from disk: a row per case, replicate and year."""
+        wanted = (scenario, assessment, rule)
+        for key, name, known in zip(CASE, wanted, zip(*self._cases, strict=True), strict=True):
+            if name is not None and name not in known:
+                refuse_name((key,), name, dict.fromkeys(known))
+        parts = [
+            _labelled(case, performance.long_paths(self._paths(number), self.years))
+            for number, case in enumerate(self._cases)
+            if all(name in (None, own) for name, own in zip(wanted, case, strict=True))
+        ]
+        return pd.concat(parts, ignore_index=True)
+
+    def _paths(self, case: int) -> Floats:
+        return _gathered(self._store, case, self._cases[case][1], self._settings).paths
+
+    def __repr__(self) -> str:
+        return f"<Evaluation: {len(self._cases)} cases of {self._settings.replicates} replicates>"
+
+
+def evaluation_for(
+    fit: Fit,
+    advice: AdviceSettings,
+    settings: EvaluationSettings,
+    draws: Draws | None,
+    seed: int,
+    workers: Workers,
+    store: Store,
+) -> Evaluation:
+    """Run the batches that the store lacks, then summarise one case at a time."""
+    if not isinstance(fit, Fit):
+        raise InputError(_("An evaluation needs a fit, from assess, load or read_estimates."))
+    if isinstance(fit.model, Imported) and "full" in settings.assessment:
+        reason = _('another program cannot be refitted here. Use "shortcut", or one of our models.')
+        raise SettingError(("evaluate", "assessment"), reason)
+    store.begin(identity(fit, advice, settings, draws, seed))
+    with inside("advise"):
+        basis = basis_of(fit, advice, draws, seed, workers)
+    rules, checks = _rules(basis, settings)
+    world, managers, notes = prepare(basis, settings, rules, seed)
+
+    cases = list(product(settings.scenarios, settings.assessment, rules))
+    tasks = {
+        (number, replicates.start): Task(scenario, assessment, managers[rule], replicates)
+        for number, (scenario, assessment, rule) in enumerate(cases)
+        for replicates in _batches(assessment, settings)
+    }
+    waiting = [key for key in tasks if store.load(*key) is None]
+    work = [tasks[key] for key in waiting]
+    batches = parallel_map(partial(run_batch, world), work, workers=workers, label=_("Evaluation"))
+    for at, batch in enumerate(batches):
+        store.save(*waiting[at], batch)
+    if len(waiting) < len(tasks):
+        detail = _("{count} of {total} batches were taken from an earlier run of this evaluation.")
+        detail = detail.format(count=len(tasks) - len(waiting), total=len(tasks))
+        notes.append(Check("resumed", "pass", detail))
+
+    names = tuple((scenario.name, assessment, rule) for scenario, assessment, rule in cases)
+    tables, tallies = _summaries(basis, settings, names, store)
+    tables["evaluation_rules"] = pd.DataFrame(
+        {"rule": list(rules), "description": [describe(rule) for rule in rules.values()]}
+    )
+    tables["evaluation_scenarios"] = pd.DataFrame([dict(row) for row in settings.scenarios])
+    tables["evaluation_points"] = points_table(basis.points)
+    checks += loop_checks(tables["performance"], tallies, world)
+    checks = [*inherited_failure(fit), *checks]
+    return Evaluation(fit, seed, tables, (*checks, *notes, *basis.checks), settings, names, store)
+
+
+def _rules(basis: Basis, settings: EvaluationSettings) -> tuple[dict[str, Rule], list[Check]]:
+    if not settings.rules:
+        with inside("advise"):
+            rule, checks = main_rule(basis.settings, basis.points)
+        return {rule.kind: rule}, checks
+    rules: dict[str, Rule] = {}
+    for number, candidate in enumerate(settings.rules, 1):
+        with inside("evaluate", "rules", str(number)):
+            rules |= {name: resolve(rule, basis.points) for name, rule in candidate._members()}
+    highest = basis.conditions.ssb.max()
+    odd = [
+        name
+        for name, rule in rules.items()
+        if rule.kind == "cod-plan" and (rule.blim > highest or rule.btrigger < highest / 500)
+    ]
+    detail = _('The thresholds of "{rule}" do not suit this stock. Give its blim and btrigger.')
+    return rules, [Check("units", "warn", detail.format(rule=name)) for name in odd[:1]]
+
+
+def prepare(
+    basis: Basis, settings: EvaluationSettings, rules: Mapping[str, Rule], seed: int
+) -> tuple[World, dict[str, Manager], list[Check]]:
+    """The operating model, and a manager for each rule."""
+    fit, advice, start = basis.fit, basis.settings, conditioned(basis)
+    sampling, checks = None, list[Check]()
+    if "full" in settings.assessment:
+        sampling, checks = sampling_of(basis, settings, seed)
+    expected = forecast_recruitment(basis, settings.years + 3, seed)[0]
+    best = survivors(fit.stock, basis.estimates, basis.conditions, expected)
+    fbar = intermediate_f(best, basis.conditions.status_quo, advice).multiplier
+    previous = float(best.catch(fbar)) if advice.previous_tac is None else advice.previous_tac
+    error = basis.sigma if settings.shortcut_sd is None else settings.shortcut_sd
+    curves = expected if advice.recruitment.forecast == "curves" else None
+    # Workers get only the rule that they run.
+    advice = advice.model_copy(update={"rule": None, "options": ()})
+    managers = {
+        name: Manager(fit.model, rule, advice, best.year, settings.intermediate == "tac", curves)
+        for name, rule in rules.items()
+    }
+    shared = settings.model_copy(update={"rules": ()})
+    world = World(start, sampling, shared, best, basis.conditions.status_quo, previous, error, seed)
+    return world, managers, checks
+
+
+def _years(fit: Fit, settings: EvaluationSettings) -> range:
+    return range(fit.stock.years.stop + 1, fit.stock.years.stop + 1 + settings.years)
+
+
+def _batches(assessment: str, settings: EvaluationSettings) -> Iterator[range]:
+    for first in range(0, settings.replicates, BATCH[assessment]):
+        yield range(first, min(first + BATCH[assessment], settings.replicates))
+
+
+def _gathered(store: Store, case: int, assessment: str, settings: EvaluationSettings) -> Batch:
+    paths, failures = [], []
+    for replicates in _batches(assessment, settings):
+        batch = store.load(case, replicates.start)
+        if batch is None:
+            raise InputError(_("A saved batch has gone. Run the evaluation again to replace it."))
+        paths.append(batch.paths)
+        failures += batch.failures
+    return Batch(np.concatenate(paths, axis=1), failures)
+
+
+def _labelled(case: tuple[str, str, str], columns: Mapping[str, Any]) -> pd.DataFrame:
+    return pd.DataFrame(dict(zip(CASE, case, strict=True)) | dict(columns))
+
+
+def _summaries(
+    basis: Basis,
+    settings: EvaluationSettings,
+    cases: tuple[tuple[str, str, str], ...],
+    store: Store,
+) -> tuple[dict[str, pd.DataFrame], Tally]:
+    years, blim, bpa = (
+        _years(basis.fit, settings),
+        *(basis.points[key].value for key in ("Blim", "Bpa")),
+    )
+    rows, fans, examples = [], [], []
+    reasons: Counter[str] = Counter()
+    refits = unconverged = 0
+    for number, case in enumerate(cases):
+        paths, failures = _gathered(store, number, case[1], settings)
+        labels = dict(zip(CASE, case, strict=True))
+        rows += [labels | row for row in performance.statistics(paths, years, blim, bpa)]
+        fans.append(_labelled(case, performance.fans(paths, years, blim)))
+        examples.append(
+            _labelled(case, performance.long_paths(paths[:, : performance.EXAMPLES], years))
+        )
+        reasons.update(failures)
+        refits += paths[0].size * (case[1] == "full")
+        unconverged += int(paths[PATHS.index("unconverged")].sum())
+    tables = {
+        "performance": performance.with_best(pd.DataFrame(rows)),
+        "evaluation_years": pd.concat(fans, ignore_index=True),
+        "evaluation_examples": pd.concat(examples, ignore_index=True),
+    }
+    return tables, Tally(refits, unconverged, reasons)

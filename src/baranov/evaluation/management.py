@@ -1,0 +1,85 @@
+"""The management procedure: from data to a TAC. Nothing here can reach the true stock."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from baranov.advice.conditions import conditions_of, estimates_of, stacked
+from baranov.advice.forecast import intermediate_f
+from baranov.advice.population import Population, Recruitment, survivors
+from baranov.advice.rules import Rule
+from baranov.advice.settings import AdviceSettings
+from baranov.advice.stock_recruit import expected_recruits, recent_level
+from baranov.cohort.model import Model, solve
+from baranov.data.stock import Stock
+from baranov.errors import BaranovError
+from baranov.language import _
+from baranov.numerics.arrays import Floats
+
+# The intermediate year, the advice year and the year whose SSB the rule may aim at.
+_FORECAST_YEARS = 3
+
+
+class Advised(NamedTuple):
+    """One year's advice in each replicate."""
+
+    tac: Floats
+    ssb: Floats  # the estimate for the last data year; NaN where the assessment failed
+    unconverged: Floats
+    failures: list[str]  # the reasons
+
+
+@dataclass(frozen=True)
+class Manager:
+    """Sets TACs as `advise` does, with reference points that stay as they are today."""
+
+    model: Model
+    rule: Rule
+    settings: AdviceSettings
+    first_year: int  # the first intermediate year, for which the settings' assumption holds
+    assumes_tac: bool
+    curves: Recruitment | None  # None for the recent mean
+
+    def assess(self, data: Sequence[Stock], previous_tac: Floats) -> Advised:
+        """Refit the model to each replicate. Where that fails, the previous TAC stands."""
+        solutions, failures = {}, []
+        for replicate, stock in enumerate(data):
+            try:
+                solution = solve(stock, self.model)
+            except (BaranovError, ArithmeticError, np.linalg.LinAlgError) as error:
+                failures.append(str(error))
+                continue
+            fished = (solution.fishing[:, stock._fbar_columns] > 0).any()
+            if fished and np.isfinite(solution.numbers[-1, 1:]).all():
+                solutions[replicate] = estimates_of(solution), not solution.converged
+            else:
+                failures.append(_("The model gave no survivors to forecast from."))
+        tac, ssb = previous_tac.copy(), np.full(len(data), np.nan)
+        unconverged, done = np.zeros(len(data)), list(solutions)
+        if done:
+            # Replicates differ only in their catches and indices, so one gives the biology of all.
+            estimates = stacked([estimates for estimates, _doubt in solutions.values()])
+            conditions = conditions_of(data[0], estimates, self.settings)
+            recruitment = self.recruitment(estimates.numbers, data[0].years.stop)
+            seen = survivors(data[0], estimates, conditions, recruitment)
+            tac[done] = self.tac(seen, conditions.status_quo, previous_tac[done])
+            ssb[done] = conditions.ssb[:, -1]
+            unconverged[done] = [doubt for _estimates, doubt in solutions.values()]
+        return Advised(tac, ssb, unconverged, failures)
+
+    def recruitment(self, numbers: Floats, year: int) -> Recruitment:
+        """What the forecast expects from `year` on."""
+        if self.curves is not None:
+            return self.curves
+        level = recent_level(numbers, self.settings.recruitment)
+        return expected_recruits(level, year, _FORECAST_YEARS)
+
+    def tac(self, seen: Population, status_quo: Floats, previous_tac: Floats) -> Floats:
+        """Forecast through the intermediate year, and apply the rule."""
+        if seen.year == self.first_year:
+            fbar = intermediate_f(seen, status_quo, self.settings).multiplier
+        else:
+            fbar = seen.solve("catch", previous_tac).multiplier if self.assumes_tac else status_quo
+        return self.rule.decide(seen.fish(fbar)[1], previous_tac).catch

@@ -1,0 +1,151 @@
+"""The operating model: the true stock, which managers never see."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from baranov.advice.basis import Basis
+from baranov.advice.population import Population, Year, survivors
+from baranov.advice.projection import Biology
+from baranov.advice.reference_points import no_curve
+from baranov.advice.stock_recruit import Curves, Recruits, expected_recruits
+from baranov.errors import InputError
+from baranov.evaluation.settings import EvaluationSettings, Scenario
+from baranov.language import _
+from baranov.numerics.arrays import Floats, Integers, ratio
+from baranov.numerics.parallel import stream
+from baranov.numerics.population import caught_share
+
+# The fleet cannot raise mean F above this, or above half as much again as it ever did.
+FLEET_LIMIT = 2.0
+
+
+class Start(NamedTuple):
+    """The possible states of the stock after the last catch year, with a row per draw."""
+
+    stock: Population
+    curves: Curves
+    status_quo: Floats
+    multiplier: Floats  # removals per unit of reported catch
+    recruits: Floats  # in the recent past, by draw and year
+    fbar_columns: slice
+    highest_f: float
+
+
+class Luck(NamedTuple):
+    """Standard normal draws by year and replicate, the same for every rule and scenario."""
+
+    recruitment: Floats
+    implementation: Floats
+    cohorts: Floats  # by cohort instead of year, the oldest first
+    shortcut: Floats
+
+
+class Fished(NamedTuple):
+    """A year of the true stock."""
+
+    year: Year  # its catch is the reported catch
+    numbers: Floats
+    total: Floats  # Z at age
+    reported: Floats  # catch numbers, before sampling error
+    removals: Floats
+
+
+def conditioned(basis: Basis) -> Start:
+    """Take the state, the selection and the recruitment from each of the assessment's draws."""
+    if basis.relation is None:
+        raise InputError(_("There is no operating model: {why}.").format(why=no_curve()))
+    stock, drawn, estimates = basis.fit.stock, basis.drawn, basis.uncertainty.estimates
+    curves = basis.relation.draws
+    start = survivors(stock, estimates, drawn, expected_recruits(curves, stock.years.stop, 0))
+    return Start(
+        stock=start,
+        curves=curves,
+        status_quo=drawn.status_quo,
+        multiplier=np.broadcast_to(drawn.multiplier, drawn.status_quo.shape).copy(),
+        recruits=estimates.numbers[:, :-1, 0][:, -basis.settings.recruitment.recent_years :].copy(),
+        fbar_columns=stock._fbar_columns,
+        highest_f=max(FLEET_LIMIT, 1.5 * float(basis.conditions.fbar.max())),
+    )
+
+
+def luck_of(seed: int, replicates: range, years: int, ages: int) -> Luck:
+    """Each replicate has its own stream, so it is the same in any batch."""
+    shape = (len(Luck._fields), years + ages + 1)
+    normals = [stream(seed, "evaluation", number).standard_normal(shape) for number in replicates]
+    return Luck(*np.stack(normals, axis=-1))
+
+
+@dataclass
+class Truth:
+    """A batch of replicates of the true stock, moving through the years."""
+
+    start: Start
+    rows: Integers  # the draw behind each replicate
+    scenario: Scenario
+    settings: EvaluationSettings
+    luck: Luck
+
+    def __post_init__(self) -> None:
+        stock, rows = self.start.stock, self.rows
+
+        def picked(biology: Biology) -> Biology:
+            return Biology(*(field[rows] if field.ndim > 1 else field for field in biology))
+
+        curves = self.start.curves.pick(rows)
+        errors = curves.errors(self.luck.recruitment)
+        errors[1:] += np.log(self.scenario.recruitment)
+        # The stock as it would be with nothing wrong is what the shortcut's managers assume.
+        self.stock = self.assumed = replace(
+            stock,
+            numbers=stock.numbers[rows],
+            past_ssb=tuple(ssb[rows] for ssb in stock.past_ssb),
+            past_fbar=stock.past_fbar[rows],
+            selection=stock.selection[rows],
+            biology=picked(stock.biology),
+            later_biology=picked(stock.later_biology),
+            recruitment=Recruits(curves, stock.year, errors),
+        )
+        self._multiplier = self.start.multiplier[rows]
+
+    def fish(self, fbar: Floats) -> Fished:
+        """Go through a year at this mean F."""
+        stock = self.stock
+        numbers, fishing = stock.recruited(fbar), stock.fishing(fbar)
+        year, following = stock.fish(fbar)
+        caught = numbers * caught_share(fishing, stock.biology.natural)
+        fished = Fished(
+            year,
+            numbers,
+            fishing + stock.biology.natural,
+            caught / self._multiplier[:, None],
+            year.catch * self._multiplier,
+        )
+        self.stock = self._gone_wrong(following)
+        self._multiplier = self.start.multiplier[self.rows] * (1 + self.scenario.unreported)
+        return fished
+
+    def take(self, tac: Floats) -> tuple[Fished, Floats]:
+        """Take a TAC with implementation error. Also say where the fleet could not take it."""
+        error = self.luck.implementation[self.stock.year - self.assumed.year]
+        wanted = tac * np.exp(self.settings.implementation_sd * error)
+        solved = self.stock.solve("catch", wanted, self.start.highest_f)
+        fbar = np.maximum(solved.multiplier, self.settings.lowest_f)
+        return self.fish(fbar), np.where(solved.met, 0.0, 1.0)
+
+    def _gone_wrong(self, stock: Population) -> Population:
+        scenario, usual, selection = (
+            self.scenario,
+            self.assumed.later_biology,
+            self.assumed.selection,
+        )
+        if scenario.cohort_sd:
+            cohorts = stock.year - self.assumed.year + np.arange(selection.shape[-1])[::-1]
+            selection = selection * np.exp(scenario.cohort_sd * self.luck.cohorts[cohorts].T)
+            selection = ratio(selection, selection[:, self.start.fbar_columns].mean(1)[:, None])
+        biology = usual._replace(
+            natural=usual.natural * scenario.natural_mortality,
+            catch_weights=usual.catch_weights / (1 + scenario.unreported),
+        )
+        return replace(stock, selection=selection, biology=biology, later_biology=biology)
