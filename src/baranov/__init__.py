@@ -10,6 +10,8 @@ from baranov.errors import BaranovError, FitError, InputError
 from baranov.version import __version__
 
 if TYPE_CHECKING:
+    from baranov.advice.advice import advise
+    from baranov.advice.settings import HarvestRule
     from baranov.cohort.adapt.model import Adapt
     from baranov.cohort.fit import Fit, assess
     from baranov.cohort.tisvpa.model import Tisvpa
@@ -20,8 +22,11 @@ if TYPE_CHECKING:
     from baranov.diagnostics.diagnosis import diagnose
     from baranov.diagnostics.peels import retrospective
     from baranov.diagnostics.resampling import bootstrap
+    from baranov.io.batches import evaluate
+    from baranov.io.estimates import read_estimates
     from baranov.io.result import Result
     from baranov.io.saved import load, save
+    from baranov.io.standard_graphs import write_standard_graphs
     from baranov.io.stock_files import read_stock
     from baranov.project.runner import run
 
@@ -30,6 +35,7 @@ __all__ = [
     "BaranovError",
     "Fit",
     "FitError",
+    "HarvestRule",
     "Index",
     "InputError",
     "Result",
@@ -38,18 +44,24 @@ __all__ = [
     "Vpa",
     "Xsa",
     "__version__",
+    "advise",
     "assess",
     "bootstrap",
     "diagnose",
+    "evaluate",
     "load",
+    "read_estimates",
     "read_stock",
     "retrospective",
     "run",
     "save",
+    "write_standard_graphs",
 ]
 
 # Names are imported on first use, so that `baranov --help` need not load NumPy.
 _HOMES = {
+    "advice.advice": ("advise",),
+    "advice.settings": ("HarvestRule",),
     "cohort.adapt.model": ("Adapt",),
     "cohort.fit": ("Fit", "assess"),
     "cohort.tisvpa.model": ("Tisvpa",),
@@ -60,8 +72,11 @@ _HOMES = {
     "diagnostics.diagnosis": ("diagnose",),
     "diagnostics.peels": ("retrospective",),
     "diagnostics.resampling": ("bootstrap",),
+    "io.batches": ("evaluate",),
+    "io.estimates": ("read_estimates",),
     "io.result": ("Result",),
     "io.saved": ("load", "save"),
+    "io.standard_graphs": ("write_standard_graphs",),
     "io.stock_files": ("read_stock",),
     "project.runner": ("run",),
 }

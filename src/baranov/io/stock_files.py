@@ -1,6 +1,6 @@
 """Reading a stock from a folder, an index file, a workbook or one long table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -141,7 +141,7 @@ def locate(path: Path, taken: set[str], notes: list[Check]) -> Found | Source:
 
 
 def _one_long_table(
-    source: Source, notes: list[Check], timed: set[str]
+    source: Source, notes: list[Check], timed: set[str], roles: Collection[str] = QUANTITIES
 ) -> tuple[dict[str, Table], list[Index]]:
     """A column per quantity, or a `quantity` column beside a `value` column."""
     grid = source.grid(notes)
@@ -184,10 +184,12 @@ def _one_long_table(
         elif role in tables:
             raise InputError(
                 _('{source}: "{name}" is a second table of {label}. Keep one.').format(
-                    source=source.label, name=name, label=_(QUANTITIES[role].label)
+                    source=source.label,
+                    name=name,
+                    label=_(QUANTITIES[role].label) if role in QUANTITIES else role,
                 )
             )
-        elif role in QUANTITIES:
+        elif role in roles:
             tables[role] = long_table(records, column, rows, notes)
         else:
             detail = _('{source}: "{name}" is none of the usual quantities, and is not used.')

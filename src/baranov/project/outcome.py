@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -24,4 +25,6 @@ class Outcome:
     title: str = ""  # of the report, unless the project has a name
     inputs: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # the data as they were read
     arrays: Mapping[str, "xr.DataArray"] = field(default_factory=dict)
-    files: Mapping[str, bytes] = field(default_factory=dict)  # any others, by name
+    # Any others, by name: the content, or a function that writes a file too large to hold.
+    files: Mapping[str, bytes | Callable[[Path], None]] = field(default_factory=dict)
+    tidy: Callable[[], None] | None = None  # called once the results are safely written

@@ -92,6 +92,9 @@ def execute(
     if out is not None:
         with results_folder(out, context.inputs) as staging:
             _write(staging, finished, _merged(outcomes, "files"), report, workbook)
+        for outcome in outcomes.values():
+            if outcome.tidy is not None:
+                outcome.tidy()
     return finished
 
 
@@ -172,13 +175,16 @@ def _merged(outcomes: Mapping[str, Outcome], part: str) -> dict[str, Any]:
 
 
 def _write(
-    folder: Path, finished: Finished, files: Mapping[str, bytes], report: bool, workbook: bool
+    folder: Path, finished: Finished, files: Mapping[str, Any], report: bool, workbook: bool
 ) -> None:
     result = finished.result
     for name, table in result.tables.items():
         write_csv(table, folder / f"{name}.csv")
     for name, content in files.items():
-        (folder / name).write_bytes(content)
+        if callable(content):
+            content(folder / name)
+        else:
+            (folder / name).write_bytes(content)
     save(result, folder / "result.nc")
     if workbook:
         from baranov.io.workbook import workbook_bytes
