@@ -1,0 +1,1 @@
+"""Mixed fisheries: the efforts of fleets that catch several stocks at once."""

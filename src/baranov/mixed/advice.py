@@ -1,0 +1,179 @@
+"""Mixed-fishery advice: every scenario's efforts, and what they do to the stocks."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from baranov.data.checks import Check, checks_table
+from baranov.data.equality import Record
+from baranov.errors import InputError
+from baranov.language import _
+from baranov.mixed import tables as build
+from baranov.mixed.conditioning import condition
+from baranov.mixed.fishery import Fishery
+from baranov.mixed.gears import Gear, gears
+from baranov.mixed.hindcast import hindcast
+from baranov.mixed.history import build_history, marked
+from baranov.mixed.outcomes import Outcome, outcome_of
+from baranov.mixed.outlook import Aged
+from baranov.mixed.per_recruit import per_recruit_tables
+from baranov.mixed.region import region_limits
+from baranov.mixed.scenarios import Planner, Scenario
+from baranov.mixed.settings import Mixed
+from baranov.mixed.stocks import look_ahead
+from baranov.numerics.arrays import Floats, ratio
+from baranov.production.interacting.fit import Interaction
+
+_UNREAL_EFFORT = 3.0  # times a fleet's highest past effort
+_OTHER_UNITS = 30.0  # between the forecast's catch per unit of F and the past's
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FleetAdvice(Record):
+    """The result of `advise_fleets`. It carries its data and settings."""
+
+    fishery: Fishery
+    settings: Mixed
+    interaction: Interaction | None
+    year: int
+    _tables: Mapping[str, pd.DataFrame]
+    _checks: tuple[Check, ...]
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """`effort`, `effort_by_stock`, `stock_results` and the others, named like their files."""
+        return {name: table.copy() for name, table in self._tables.items()}
+
+    @property
+    def checks(self) -> pd.DataFrame:
+        """`check, status, detail`, worst first."""
+        return checks_table(self._checks)
+
+    def __repr__(self) -> str:
+        return f"<FleetAdvice for {self.year} on {self.fishery!r}>"
+
+
+class Plan(NamedTuple):
+    """The working behind the tables."""
+
+    planner: Planner
+    scenarios: dict[str, Scenario]
+    gears: dict[int, Gear]
+
+
+def plan(
+    fishery: Fishery, settings: Mixed, interaction: Interaction | None, checks: list[Check]
+) -> Plan:
+    """Condition the fleets, bring the stocks to the advice year, and make the scenarios."""
+    fleets = condition(fishery, build_history(fishery, settings, checks), settings, checks)
+    stocks = look_ahead(fishery, fleets, settings, checks)
+    region = [] if interaction is None else region_limits(interaction, fleets, checks)
+    planner = Planner(fleets, stocks, settings, region, checks)
+    return Plan(planner, planner.chosen(), gears(fishery, fleets, stocks, checks))
+
+
+def advise_fleets(
+    fishery: Fishery, settings: Mixed | None = None, interaction: Interaction | None = None
+) -> FleetAdvice:
+    """Run Fcube's scenarios, MTAC and the optimum, with yield per recruit and the hindcast.
+
+    `interaction`, from `interact`, keeps the optimum inside its admissible region. Every method
+    here takes catchability as constant; the table `hindcast` shows how well that has held.
+    """
+    settings = Mixed() if settings is None else settings
+    if not (
+        isinstance(fishery, Fishery)
+        and isinstance(settings, Mixed)
+        and isinstance(interaction, Interaction | None)
+    ):
+        raise InputError(
+            _(
+                "advise_fleets takes a Fishery, from read_fishery, then Mixed() and a result of "
+                "interact."
+            )
+        )
+    checks = list(fishery._notes)
+    planner, scenarios, gear = plan(fishery, settings, interaction, checks)
+    fleets, stocks, history = planner.fleets, planner.stocks, planner.fleets.history
+    names = list(scenarios)
+    wanted = np.reshape(
+        [each.effort for each in scenarios.values()], (len(names), len(history.fleets))
+    )
+    shares = np.reshape(
+        [each.shares for each in scenarios.values()], (len(names), len(history.owner))
+    )
+    effort = np.minimum(wanted, planner.caps)
+    by_metier = effort[:, history.owner] * shares
+    outcome = outcome_of(by_metier, fleets, stocks, gear)
+    tables = {
+        **build.effort_tables(planner, scenarios, effort, wanted > effort, by_metier),
+        **build.catch_tables(fleets, stocks, names, outcome),
+        **build.input_tables(fleets, stocks),
+        **planner.tables,
+        **per_recruit_tables(fleets, stocks, gear, settings),
+        **hindcast(history, settings, checks),
+    }
+    checks += _consequences(planner, names, effort, outcome)
+    return FleetAdvice(fishery, settings, interaction, stocks.year, tables, tuple(checks))
+
+
+def _consequences(
+    planner: Planner, names: list[str], effort: Floats, outcome: Outcome
+) -> list[Check]:
+    history, stocks, checks = planner.fleets.history, planner.stocks, []
+    growth = ratio(effort, history.fleet_effort.max(axis=0), 0.0)
+    if (growth > _UNREAL_EFFORT).any():
+        row, at = np.unravel_index(growth.argmax(), growth.shape)
+        detail = _(
+            "Some efforts are out of a fleet's reach: {scenario} asks {fleet} for {times:.0f} "
+            "times "
+            "its highest past effort. Set mixed.cap to limit them."
+        ).format(scenario=names[row], fleet=history.fleets[at], times=growth.max())
+        checks.append(Check("high effort", "warn", detail))
+    for at in np.flatnonzero((outcome.ssb_next < stocks.points["blim"]).any(axis=0)):
+        below = outcome.ssb_next[:, at] < stocks.points["blim"][at]
+        detail = (
+            _("{stock} ends below Blim in every scenario.")
+            if below.all()
+            else _("{stock} ends below Blim in: {scenarios}.")
+        )
+        checks.append(
+            Check(
+                "below Blim",
+                "warn",
+                detail.format(stock=history.stocks[at], scenarios=marked(names, below)),
+            )
+        )
+    rated = stocks.shown & [not isinstance(each, Aged) for each in stocks.outlooks]
+    if (emptied := rated & (outcome.fbar > 1).any(axis=0)).any():
+        detail = _(
+            "Some scenarios need a harvest rate above 1, and so more than the whole stock, of: "
+            "{names}."
+        )
+        checks.append(
+            Check("harvest rate", "warn", detail.format(names=marked(history.stocks, emptied)))
+        )
+    past = ratio(
+        np.nansum(history.assessed_catch[history.window], axis=0),
+        np.nansum(history.fbar[history.window], axis=0),
+    )
+    scale = ratio(stocks.catch_per_f, past)
+    if (odd := stocks.shown & ((scale > _OTHER_UNITS) | (scale < 1 / _OTHER_UNITS))).any():
+        detail = _(
+            "Numbers times weights are not in the units of the catch table, for: {names}. Convert "
+            "them."
+        )
+        checks.append(Check("units", "fail", detail.format(names=marked(history.stocks, odd))))
+    if {"min", "optimum"} <= set(names) and planner.settings.optimum.objective == "landings":
+        least, best = (
+            np.nansum(outcome.landings[names.index(name)]) for name in ("min", "optimum")
+        )
+        if best < least * (1 - 1e-6):
+            detail = _(
+                "In the full forecast, which is not linear in F, the optimum lands less than min."
+            )
+            checks.append(Check("optimum", "warn", detail))
+    return checks

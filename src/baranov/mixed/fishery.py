@@ -1,0 +1,237 @@
+"""A mixed fishery: its tables, checked against each other."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from baranov.data.checks import Check
+from baranov.data.equality import Record
+from baranov.data.settings import nearest
+from baranov.errors import InputError
+from baranov.language import _, span
+from baranov.mixed.schema import CORE, LAYOUTS, Given, by_row, standard
+from baranov.numerics.arrays import Floats
+
+Columns = dict[str, NDArray[Any]]
+# Shares that were rounded may add up to this much.
+_WHOLE = 1.005
+_MOST_CELLS = 20_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Draws(Record):
+    """Draws from a stock's assessment. All but the selection are multiples of the estimates."""
+
+    years: range
+    fbar: Floats  # by year
+    numbers: Floats  # by age, at the start of the advice year
+    selection: Floats  # by age, with a mean of 1 over the Fbar ages
+    recruits: Floats  # of the year after
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fishery(Record):
+    """The data of a mixed fishery. Get one from `read_fishery` or `from_tables`.
+
+    `fishery["catch"]` gives a table.
+    """
+
+    _tables: Mapping[str, pd.DataFrame]
+    _notes: tuple[Check, ...] = ()
+    _draws: Mapping[str, Draws] = field(default_factory=dict)
+
+    @classmethod
+    def from_tables(cls, **tables: pd.DataFrame) -> "Fishery":
+        """From data frames with the names and columns of the files."""
+        for name, table in tables.items():
+            if name not in LAYOUTS or not isinstance(table, pd.DataFrame):
+                raise InputError(
+                    _("{name} cannot be used. Give data frames named {names}.").format(
+                        name=name, names=", ".join(LAYOUTS)
+                    )
+                )
+        given = {
+            name: by_row(table.rename(columns=lambda title: str(title).lower()), name)
+            for name, table in tables.items()
+        }
+        return assemble(given, [], {})
+
+    @property
+    def stocks(self) -> tuple[str, ...]:
+        """The stocks' names, in alphabetical order."""
+        return tuple(self._columns("stocks")["stock"])
+
+    @property
+    def years(self) -> range:
+        """The years of the fleets' catches."""
+        years = self._columns("catch")["year"]
+        return range(int(years.min()), int(years.max()) + 1)
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        return self._tables[name].copy()
+
+    def __repr__(self) -> str:
+        fleets = self._tables["effort"]["fleet"].nunique()
+        return f"<Fishery: {fleets} fleets, {len(self.stocks)} stocks, {span(self.years)}>"
+
+    def _columns(self, name: str) -> Columns:
+        """A table as plain arrays, which are empty if it was not given."""
+        if name not in self._tables:
+            return {column: np.zeros(0) for column in LAYOUTS[name].columns}
+        return self._plain[name]
+
+    @cached_property
+    def _plain(self) -> dict[str, Columns]:
+        return {
+            name: {str(column): cells.to_numpy() for column, cells in table.items()}
+            for name, table in self._tables.items()
+        }
+
+    def _by_stock(self, name: str) -> dict[str, Columns]:
+        """A table's rows for each stock that has any."""
+        columns = self._columns(name)
+        codes, stocks = pd.factorize(columns["stock"])
+        return {
+            str(stock): {column: cells[codes == at] for column, cells in columns.items()}
+            for at, stock in enumerate(stocks)
+        }
+
+
+def assemble(given: dict[str, Given], notes: list[Check], draws: Mapping[str, Draws]) -> Fishery:
+    """Check the tables, alone and against each other, and put their rows in one order."""
+    if absent := [name for name in CORE if name not in given or given[name].table.empty]:
+        raise InputError(
+            _("A mixed fishery needs the tables {needed}. Add {absent}.").format(
+                needed=", ".join(CORE), absent=", ".join(absent)
+            )
+        )
+    given = {role: standard(role, given[role]) for role in LAYOUTS if role in given}
+    _check_names(given)
+    _check_efforts(given["effort"])
+    _check_size(given)
+    history, stocks = given["stock_year"].table, given["stocks"].table
+    given["stock_year"].refuse(
+        history["fbar"].notna() & history["catch"].isna() & history["landings"].isna(),
+        _("fbar needs the catch that caused it. Give landings or catch."),
+    )
+    for low, high in (("minfbar", "maxfbar"), ("fmsy_lower", "fmsy_upper")):
+        reason = _("{low} is above {high}. Swap them.")
+        given["stocks"].refuse(stocks[low] > stocks[high], reason, low=low, high=high)
+    if "quota_shares" in given:
+        shares = given["quota_shares"]
+        shares.refuse(
+            shares.table["share"].isna(), _("the share is missing. Give it, or remove the row.")
+        )
+        shares.refuse(
+            shares.table.groupby("stock")["share"].cumsum() > _WHOLE,
+            _('with this row the shares of "{stock}" add up to a total above 1. Lower them.'),
+        )
+    if "catchability" in given:
+        table = given["catchability"].table
+        given["catchability"].refuse(
+            table["q"].isna() == table["year"].isna(), _("give either q or year.")
+        )
+    if "forecast_at_age" in given:
+        _check_ages(given["forecast_at_age"], ("f_status_quo", "m", "mat", "stock_wt"))
+    tables = {
+        role: each.table.sort_values(LAYOUTS[role].keys.split(), ignore_index=True)
+        for role, each in given.items()
+    }
+    return Fishery(tables, (*notes, *_blank_notes(given["catch"])), dict(draws))
+
+
+def _check_names(given: dict[str, Given]) -> None:
+    fleets = {*given["effort"].table["fleet"], *given["catch"].table["fleet"]}
+    known = {"stock": (set(given["stocks"].table["stock"]), "stocks"), "fleet": (fleets, "effort")}
+    for role, each in given.items():
+        for column, (names, home) in known.items():
+            if column not in each.table or role == "single_species_advice":
+                continue
+            unknown = ~each.table[column].isin([*names, "", *["OTH"] * (column == "fleet")])
+            if unknown.any():
+                name = each.table[column][unknown].iloc[0]
+                each.refuse(
+                    unknown,
+                    _(
+                        'unknown {column} "{name}": it is not in {home}. The nearest there is '
+                        '"{nearest}".'
+                    ),
+                    column=column,
+                    name=name,
+                    home=given[home].source,
+                    nearest=nearest(name, sorted(names)),
+                )
+
+
+def _check_efforts(given: Given) -> None:
+    table = given.table
+    by_year = table.groupby(["fleet", "year"])
+    whole = by_year["fleet_effort"].transform("first")
+    given.refuse(
+        (table["fleet_effort"] - whole).abs() > 1e-6 * whole,
+        _('fleet_effort differs between the rows of "{fleet}" in {year}. Give one value.'),
+    )
+    given.refuse(
+        by_year["effort"].cumsum() > _WHOLE * whole,
+        _(
+            'with this row the métiers of "{fleet}" in {year} have more effort than fleet_effort, '
+            "so their shares are above 1. Correct it, or remove that column."
+        ),
+    )
+
+
+def _check_size(given: dict[str, Given]) -> None:
+    catch, years = given["catch"], given["catch"].table["year"]
+    catch.refuse(
+        (years - years.median()).abs() > 100,
+        _("the year {year} is far from the others. Correct it."),
+    )
+    metiers = pd.concat([given[role].table[["fleet", "metier"]] for role in ("catch", "effort")])
+    cells = len(metiers.drop_duplicates()) * len(given["stocks"].table) * (np.ptp(years) + 1)
+    if cells > _MOST_CELLS:
+        raise InputError(
+            _(
+                "Métiers times stocks times years pass the limit of {limit}. Keep fewer years."
+            ).format(limit=_MOST_CELLS)
+        )
+
+
+def _check_ages(given: Given, needed: tuple[str, ...]) -> None:
+    for name in needed:
+        given.refuse(
+            given.table[name].isna(), _("{column} is missing. Give it for every age."), column=name
+        )
+
+
+def _blank_notes(catch: Given) -> list[Check]:
+    table, notes = catch.table, []
+    cases = [
+        (
+            "blank catch",
+            table["landings"].isna(),
+            _("Blank landings count as zero. Rows: {count}, the first at {place}."),
+        ),
+        (
+            "blank catch",
+            table["discards"].isna() & table["discards"].notna().any(),
+            _("Blank discards count as zero. Rows: {count}, the first at {place}."),
+        ),
+        (
+            "prices",
+            table["price"] < 0,
+            _(
+                "Some prices are negative. val uses them as ICES does, and revenue treats them as "
+                "unknown. Rows: {count}, the first at {place}."
+            ),
+        ),
+    ]
+    for name, marked, detail in cases:
+        if marked.any():
+            place = catch.place(int(marked.to_numpy().argmax()))
+            notes.append(Check(name, "warn", detail.format(count=int(marked.sum()), place=place)))
+    return notes

@@ -1,0 +1,66 @@
+"""From the métiers' efforts to F, catches and SSB."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from baranov.mixed.conditioning import Conditioning
+from baranov.mixed.gears import Gear
+from baranov.mixed.outlook import Aged, catch_per_unit_f
+from baranov.mixed.stocks import Stocks
+from baranov.numerics.arrays import Floats, known_mean, ratio
+
+
+class Outcome(NamedTuple):
+    """Arrays by scenario and stock. Catch and landings have an axis of métiers between those."""
+
+    fbar: Floats
+    fbar_landings: Floats
+    fbar_at_age: Floats  # the mean over the Fbar ages, which the métiers' own selection moves
+    ssb_next: Floats
+    catch: Floats
+    landings: Floats
+
+
+def outcome_of(
+    effort: Floats, fleets: Conditioning, stocks: Stocks, gears: dict[int, Gear]
+) -> Outcome:
+    """What efforts by scenario and métier do to the stocks."""
+    partial = effort[..., None] * fleets.q
+    fbar = np.where(fleets.has_f, effort @ fleets.q, np.nan)
+    fbar_at_age, ssb = fbar.copy(), np.full_like(fbar, np.nan)
+    catch, landings = np.full((2, *partial.shape), np.nan)
+    for at in np.flatnonzero(stocks.shown):
+        outlook, own = stocks.outlooks[at], partial[..., at]
+        if isinstance(outlook, Aged):
+            relative, retained = gears[int(at)]
+            fishing = own @ relative * outlook.selection
+            each = catch_per_unit_f(outlook.numbers, fishing, outlook.biology) * outlook.selection
+            catch[..., at], landings[..., at] = (
+                own * (each @ relative.T),
+                own * (each @ (relative * retained).T),
+            )
+            fbar_at_age[:, at] = fishing[:, outlook.fbar_columns].mean(axis=1)
+            ssb[:, at] = outlook.spawners_after(fishing)
+        else:
+            catch[..., at] = outlook.catch(own)
+            landings[..., at] = catch[..., at] * fleets.landed[:, at]
+    _add_unsurveyed(catch, landings, effort, fleets, stocks)
+    fbar_landings = np.where(fleets.has_f, effort @ (fleets.q * fleets.landed), np.nan)
+    return Outcome(fbar, fbar_landings, fbar_at_age, ssb, catch, landings)
+
+
+def _add_unsurveyed(
+    catch: Floats, landings: Floats, effort: Floats, fleets: Conditioning, stocks: Stocks
+) -> None:
+    """An unsurveyed unit lands its base times R, shared by the métiers' effort times past LPUE."""
+    history, surveyed = fleets.history, ~np.isnan(stocks.surveyed)
+    uptake = ratio(landings[..., surveyed].sum(axis=(1, 2)), stocks.surveyed[surveyed].sum())
+    for at in np.flatnonzero(~np.isnan(stocks.unsurveyed)):
+        past = history.catch[history.window, :, at]
+        usual = past.sum(axis=0) * fleets.landed[:, at]
+        rate = np.nan_to_num(known_mean(ratio(past, history.effort[history.window])))
+        weights = effort * rate * fleets.landed[:, at]
+        shares = ratio(weights, weights.sum(axis=1, keepdims=True), ratio(usual, usual.sum(), 0.0))
+        landings[..., at] = (uptake * stocks.unsurveyed[at])[:, None] * shares
+        catch[..., at] = ratio(landings[..., at], fleets.landed[:, at], 0 * landings[..., at])

@@ -1,0 +1,203 @@
+"""Choke risk: the scenarios again, with the stocks and the catchabilities drawn at random.
+
+Quotas stay as advised, in tonnes. A draw takes one past year's catchabilities, for all fleets and
+stocks together, and one draw from each assessment.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from baranov.data.checks import Check, checks_table
+from baranov.data.equality import Record
+from baranov.diagnostics.common import require_count
+from baranov.errors import InputError
+from baranov.language import _
+from baranov.mixed.advice import FleetAdvice, Plan, plan
+from baranov.mixed.fcube import TIED, by_rule, quota_efforts
+from baranov.mixed.history import marked
+from baranov.mixed.outlook import Aged, Outlook
+from baranov.mixed.scenarios import Scenario
+from baranov.mixed.tables import crossed
+from baranov.numerics.arrays import Floats, Integers, ratio
+from baranov.numerics.parallel import stream
+
+_BATCH = 500
+_LIMITS = (0.025, 0.5, 0.975)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ChokeRisk(Record):
+    """The result of `choke_risk`."""
+
+    draws: int
+    seed: int
+    _tables: Mapping[str, pd.DataFrame]
+    _checks: tuple[Check, ...]
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """`choke_risk`, by fleet and stock, and `stock_risk`, by scenario and stock."""
+        return {name: table.copy() for name, table in self._tables.items()}
+
+    @property
+    def checks(self) -> pd.DataFrame:
+        """`check, status, detail`, worst first."""
+        return checks_table(self._checks)
+
+    def __repr__(self) -> str:
+        return f"<ChokeRisk from {self.draws} draws>"
+
+
+def choke_risk(
+    advice: FleetAdvice, draws: int = 1000, *, seed: int = 1, stock_cv: float = 0.0
+) -> ChokeRisk:
+    """Each fleet's probability that each stock chokes it, and each stock's risk of SSB < Blim.
+
+    `stock_cv` is the uncertainty in the size of the stocks that have no draws of their own.
+    """
+    require_count(draws, 1, "draws")
+    if not isinstance(advice, FleetAdvice) or not 0 <= stock_cv <= 2:
+        raise InputError(
+            _("choke_risk takes a result of advise_fleets, and a stock_cv from 0 to 2.")
+        )
+    working = plan(advice.fishery, advice.settings, advice.interaction, [])
+    fleets, stocks = working.planner.fleets, working.planner.stocks
+    history, random = fleets.history, stream(seed, "choke risk")
+    # The years are dealt out evenly, so that their shares carry no sampling error.
+    years = random.permutation(np.resize(random.permutation(len(fleets.yearly_q)), draws))
+    chokes, fbars, ssbs = np.zeros_like(fleets.catch_q), [], []
+    for start in range(0, draws, _BATCH):
+        batch = years[start : start + _BATCH]
+        outlooks, scale = _draw_stocks(advice, working, batch, stock_cv, random)
+        choked, fbar, ssb = _Batch(working, batch, outlooks, scale).run()
+        chokes += choked
+        fbars.append(fbar)
+        ssbs.append(ssb)
+    fbar, ssb = np.concatenate(fbars, axis=1), np.concatenate(ssbs, axis=1)
+    blim = stocks.points["blim"]
+    columns = {"risk_blim": np.where(np.isnan(ssb[:, 0] + blim), np.nan, (ssb < blim).mean(axis=1))}
+    for name, values in (("fbar", np.where(fleets.has_f, fbar, np.nan)), ("ssb_next", ssb)):
+        low, median, high = (
+            np.quantile(values, _LIMITS, axis=1) if len(values) else [values[:, 0]] * 3
+        )
+        columns |= {name: median, f"{name}_low": low, f"{name}_high": high}
+    tables = {
+        "choke_risk": crossed(
+            {"probability": chokes / draws}, fleet=history.fleets, stock=history.stocks
+        ),
+        "stock_risk": crossed(columns, scenario=list(working.scenarios), stock=history.stocks),
+    }
+    checks = []
+    certain = fleets.has_f & [name not in advice.fishery._draws for name in history.stocks]
+    if certain.any() and not stock_cv:
+        detail = _(
+            "The risks leave out assessment error, and so are too sure, for: {names}. Give "
+            "assessments with a bootstrap, or set mixed.stock_cv."
+        )
+        checks.append(Check("risk", "warn", detail.format(names=marked(history.stocks, certain))))
+    detail = _("The risks draw catchability from so many years: {count}.").format(
+        count=len(fleets.yearly_q)
+    )
+    checks.append(Check("risk", "pass" if len(fleets.yearly_q) > 2 else "warn", detail))
+    return ChokeRisk(draws, seed, tables, tuple(checks))
+
+
+def _draw_stocks(
+    advice: FleetAdvice,
+    working: Plan,
+    years: Integers,
+    stock_cv: float,
+    random: np.random.Generator,
+) -> tuple[list[Outlook], Floats]:
+    """The stocks in each draw, and the factor on their past F, which is a factor on q."""
+    history = working.planner.fleets.history
+    calendar = history.years[history.window].start + years
+    outlooks, scale = [], np.ones((len(years), len(history.stocks)))
+    spread = np.sqrt(np.log1p(stock_cv**2))
+    for at, outlook in enumerate(working.planner.stocks.outlooks):
+        own = advice.fishery._draws.get(history.stocks[at])
+        if own is not None and isinstance(outlook, Aged):
+            chosen = random.integers(len(own.fbar), size=len(years))
+            scale[:, at] = own.fbar[
+                chosen, np.clip(calendar - own.years.start, 0, len(own.years) - 1)
+            ]
+            outlooks.append(outlook.drawn(own, chosen))
+        else:  # a larger stock gave the same catches at a lower F
+            size = np.exp(spread * random.standard_normal(len(years)))
+            scale[:, at] = 1 / size
+            outlooks.append(outlook.resized(size))
+    return outlooks, scale
+
+
+class _Batch:
+    """Some draws, all at once. The draw is the first axis."""
+
+    def __init__(
+        self, working: Plan, years: Integers, outlooks: list[Outlook], scale: Floats
+    ) -> None:
+        self.working, self.years, self.outlooks, self.scale = working, years, outlooks, scale
+        self.planner, self.fleets = working.planner, working.planner.fleets
+        self.landings_q = self._by_fleet(self.fleets.effort_share[:, None] * self.fleets.landed)
+        self.efforts = self._quota_efforts(self.planner.stocks.target)
+
+    def _by_fleet(self, weights: Floats) -> Floats:
+        """Weighted sums of the drawn q, by draw, fleet and stock."""
+        yearly = self.fleets.history.by_fleet((self.fleets.yearly_q * weights).swapaxes(0, 1))
+        return np.asarray(yearly.swapaxes(0, 1)[self.years] * self.scale[:, None])
+
+    def _quota_efforts(self, target: Floats) -> Floats:
+        """X, with the F that takes the advised tonnes from the drawn stock."""
+        landed, drawn = self.fleets.landed_at_quota, np.tile(target, (len(self.years), 1))
+        for at in np.flatnonzero((target > 0) & self.fleets.has_f):
+            quota = self.planner.stocks.outlooks[at].catch(target[at] / landed[at])
+            if quota > 0:
+                drawn[:, at] = landed[at] * self.outlooks[at].solve("catch", quota).multiplier
+        efforts = quota_efforts(self.fleets, drawn, self.landings_q)
+        # A quota of a stock that the fleet did not catch in the drawn year is never used up.
+        return np.where((self.landings_q == 0) & (self.fleets.landings_q > 0), np.nan, efforts)
+
+    def _effort(self, name: str, scenario: Scenario) -> Floats:
+        if name == "by_fleet":
+            followed = self.planner.followed()
+            parts = {
+                each: self._effort(each, made)
+                for each, made in self.planner.made.items()
+                if each in followed and made
+            }
+            return np.column_stack([parts[each][:, at] for at, each in enumerate(followed)])
+        if scenario.rule is None or scenario.target is None:
+            return np.tile(scenario.effort, (len(self.years), 1))
+        efforts = self._quota_efforts(scenario.target) if name == "range" else self.efforts
+        return by_rule(scenario.rule, efforts, self.fleets)
+
+    def run(self) -> tuple[Floats, Floats, Floats]:
+        """Counts of chokes, which ties share; then F and SSB by scenario, draw and stock."""
+        fleets, scenarios = self.fleets, self.working.scenarios
+        first = self.efforts <= np.fmin.reduce(self.efforts, axis=-1)[..., None] * (1 + TIED)
+        chokes = ratio(
+            first.astype(float), first.sum(axis=-1, keepdims=True, dtype=float), 0.0
+        ).sum(axis=0)
+        fbar, ssb = np.full((2, len(scenarios), *self.scale.shape), np.nan)
+        for row, (name, scenario) in enumerate(scenarios.items()):
+            effort = np.minimum(self._effort(name, scenario), self.planner.caps)
+            by_metier = effort[:, fleets.history.owner] * scenario.shares
+            fishing = {
+                at: np.zeros((len(effort), gear.relative.shape[1]))
+                for at, gear in self.working.gears.items()
+            }
+            for year, q in enumerate(fleets.yearly_q):
+                drawn = self.years == year
+                spent = by_metier[drawn]
+                fbar[row, drawn] = spent @ q
+                for at, gear in self.working.gears.items():
+                    fishing[at][drawn] = spent @ (q[:, at, None] * gear.relative)
+            fbar[row] *= self.scale
+            for at, outlook in enumerate(self.outlooks):
+                if isinstance(outlook, Aged) and fleets.has_f[at]:
+                    ssb[row, :, at] = outlook.spawners_after(
+                        fishing[at] * self.scale[:, at, None] * outlook.selection
+                    )
+        return chokes, fbar, ssb

@@ -1,0 +1,1 @@
+"""A production model of interacting species, and the efforts that let them all persist."""

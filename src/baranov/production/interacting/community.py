@@ -1,0 +1,181 @@
+"""Yearly abundance and effort of several species."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from baranov.data.checks import Check
+from baranov.data.equality import Record
+from baranov.errors import InputError
+from baranov.language import _, runs, span
+from baranov.numerics.arrays import Booleans, Floats, frozen, known_mean, ratio
+
+MOST_SPECIES = 8  # the search for the greatest yield visits every face of the region
+MOST_YEARS = 1000
+RECENT_YEARS = 3
+MEASURES = ("catch", "effort", "cpue", "biomass")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Community(Record):
+    """The data of `interact`. Get one from `read_community` or `from_table`."""
+
+    species: tuple[str, ...]
+    years: range
+    _abundance: Floats  # (year, species); NaN where it was not observed
+    _effort: Floats
+    _is_biomass: bool = False  # whether abundance is a stock's size rather than a catch rate
+    _notes: tuple[Check, ...] = ()
+
+    @classmethod
+    def from_table(cls, table: pd.DataFrame) -> "Community":
+        """From the columns `year`, `species`, and two of `catch`, `effort` and `cpue`.
+
+        `biomass` may stand for `cpue`. With abundance alone, the species are taken as unfished.
+        """
+        places = [_("row {row}").format(row=row + 1) for row in range(len(table))]
+        return assemble(table, places, _("The table"), [])
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """`year, species, abundance, effort`, as they are fitted."""
+        return pd.DataFrame(
+            {
+                "year": np.repeat(self.years, len(self.species)),
+                "species": list(self.species) * len(self.years),
+                "abundance": self._abundance.flatten(),
+                "effort": self._effort.flatten(),
+            }
+        )
+
+    @property
+    def _fished(self) -> Booleans:
+        return np.asarray((self._effort > 0).any(axis=0))
+
+    @property
+    def _recent_effort(self) -> Floats:
+        return np.asarray(self._effort[-RECENT_YEARS:].mean(axis=0))
+
+    @property
+    def _typical(self) -> Floats:
+        return known_mean(self._abundance)
+
+    def __repr__(self) -> str:
+        return f"<Community {list(self.species)}: {span(self.years)}>"
+
+
+def assemble(table: pd.DataFrame, places: list[str], source: str, notes: list[Check]) -> Community:
+    """Validate a long table, whose rows came from `places`, and complete what can be derived."""
+    if not {"year", "species"} <= set(table) or not set(table) & set(MEASURES) or table.empty:
+        raise InputError(
+            _(
+                "{source} needs the columns year, species, and two of catch, effort and cpue."
+            ).format(source=source)
+        )
+    year = pd.to_numeric(table["year"], errors="coerce").to_numpy(float)
+    unnamed = table["species"].isna() | (table["species"] == "")
+    _refuse(~(year % 1 == 0) | unnamed.to_numpy(), places, _("give a year and a species."))
+    repeated = table.duplicated(["year", "species"]).to_numpy()
+    _refuse(repeated, places, _("this year is given twice for one species. Remove one row."))
+    column, names = pd.factorize(table["species"].astype(str))
+    years = range(int(year.min()), int(year.max()) + 1)
+    if not 2 <= len(names) <= MOST_SPECIES or len(years) > MOST_YEARS:
+        raise InputError(
+            _(
+                "{source} has {count} species over the years {years}. Give from 2 to {most} "
+                "species and at most {longest} years."
+            ).format(
+                source=source,
+                count=len(names),
+                years=span(years),
+                most=MOST_SPECIES,
+                longest=MOST_YEARS,
+            )
+        )
+    wide = {measure: np.full((len(years), len(names)), np.nan) for measure in MEASURES}
+    for measure in set(table) & set(MEASURES):
+        values = pd.to_numeric(table[measure], errors="coerce").to_numpy(float)
+        wrong = (values < 0) | np.isinf(values) | (np.isnan(values) & table[measure].notna())
+        reason = _("{column} must be a number from zero up. Correct it, or write NA.")
+        _refuse(np.asarray(wrong), places, reason.format(column=measure))
+        wide[measure][year.astype(int) - years.start, column] = values
+    return _complete(tuple(names), years, wide, source, notes)
+
+
+def _refuse(wrong: Booleans, places: list[str], reason: str) -> None:
+    if wrong.any():
+        raise InputError(f"{places[int(wrong.argmax())]}: {reason}")
+
+
+def _complete(
+    species: tuple[str, ...], years: range, wide: dict[str, Floats], source: str, notes: list[Check]
+) -> Community:
+    def cells(marked: Booleans) -> str:
+        return "; ".join(
+            f"{name}: {runs(np.array(years)[marked[:, at]])}"
+            for at, name in enumerate(species)
+            if marked[:, at].any()
+        )
+
+    def note(name: str, marked: Booleans, detail: str) -> None:
+        if marked.any():
+            notes.append(Check(name, "warn", detail.format(cells=cells(marked))))
+
+    catch, effort = wide["catch"], wide["effort"]
+    by_biomass = np.isnan(wide["cpue"]).all(axis=0) & ~np.isnan(wide["biomass"]).all(axis=0)
+    abundance = np.where(by_biomass, wide["biomass"], wide["cpue"])
+    abundance = np.where(np.isnan(abundance).all(axis=0), ratio(catch, effort), abundance)
+    note("zero index", abundance == 0, _("An abundance of zero is treated as missing ({cells})."))
+    abundance[abundance == 0] = np.nan
+    seen = ~np.isnan(abundance)
+    if not seen.any(axis=0).all():
+        raise InputError(
+            _(
+                '{source}: "{name}" has no abundance. Give its cpue, or its catch and effort.'
+            ).format(source=source, name=species[int(seen.any(axis=0).argmin())])
+        )
+    kept = slice(seen.argmax(axis=0).max(), len(years) - seen[::-1].argmax(axis=0).max())
+    if len(years[kept]) < 2:
+        raise InputError(
+            _("{source}: the species' series do not overlap. Give years common to all.").format(
+                source=source
+            )
+        )
+    outside = seen.copy()
+    outside[kept] = False
+    note("years", outside, _("Years outside those common to all species are left out ({cells})."))
+    unfished = np.isnan(catch).all(axis=0) & np.isnan(effort).all(axis=0)
+    derived = np.isnan(effort).all(axis=0) & ~unfished
+    if derived.any():
+        detail = _(
+            "Effort is taken as catch over abundance, so it carries the errors of both: {names}."
+        )
+        notes.append(
+            Check("assumption", "pass", detail.format(names=", ".join(np.array(species)[derived])))
+        )
+    note(
+        "biomass",
+        by_biomass & (catch > abundance),
+        _(
+            "Catch exceeds biomass, which must then be only part of the stock, or in other units "
+            "({cells})."
+        ),
+    )
+    effort = np.where(np.isnan(effort), ratio(catch, abundance), effort)
+    effort[(np.isnan(effort) & (catch == 0)) | unfished] = 0.0
+    years, abundance, effort = years[kept], abundance[kept], effort[kept]
+    note("gaps", np.isnan(abundance), _("Abundance is missing, and is not fitted ({cells})."))
+    note("gaps", np.isnan(effort), _("Effort is missing, and is interpolated ({cells})."))
+    for at, name in enumerate(species):
+        known = np.flatnonzero(~np.isnan(effort[:, at]))
+        if not known.size:
+            raise InputError(
+                _('{source}: "{name}" has no effort in the years that are fitted.').format(
+                    source=source, name=name
+                )
+            )
+        effort[:, at] = np.interp(np.arange(len(years)), known, effort[known, at])
+    return Community(
+        species, years, frozen(abundance), frozen(effort), bool(by_biomass.all()), tuple(notes)
+    )

@@ -1,0 +1,77 @@
+"""The job `interact`: interacting species, and their admissible region."""
+
+from dataclasses import replace
+
+from pydantic import Field
+
+from baranov.errors import InputError
+from baranov.io.community_files import read_community
+from baranov.io.saved import is_saved_result, load
+from baranov.language import N_, _
+from baranov.production.interacting.community import Community
+from baranov.production.interacting.fit import Interaction, interact
+from baranov.production.interacting.settings import Interacting
+from baranov.project.context import Run
+from baranov.project.outcome import Outcome
+from baranov.report.blocks import Section
+from baranov.report.interaction_tables import interaction_summary
+
+_INPUT = "community"
+
+
+class Interact(Interacting):
+    """Interacting species."""
+
+    path: str | None = Field(
+        None,
+        description=N_(
+            "The table of the species, or a saved result. A model that is given needs none."
+        ),
+    )
+
+
+SETTINGS = Interact
+
+
+def interaction(run: Run) -> Interaction:
+    """The project's model, fitted once in a run."""
+    if "interaction" not in vars(run):
+        vars(run)["interaction"] = _fitted(run)
+    return vars(run)["interaction"]  # type: ignore[no-any-return]
+
+
+def _fitted(run: Run) -> Interaction:
+    text, community = run.settings("interact", Interact).path, None
+    path = None if text is None else run.path(text, "interact", "path")
+    if path is not None and is_saved_result(path):
+        saved = load(path)
+        if "interact" not in saved.settings:
+            raise InputError(
+                _("{path} is not a result of `interact`. Give one that is.").format(path=path)
+            )
+        stored = Interact(**saved.settings["interact"]).model_dump(exclude_defaults=True)
+        base = replace(run.project, entries={}).given([(("interact",), stored)])
+        run = replace(run, project=base.overlaid(run.project.entries))
+        community = Community.from_table(saved.inputs[_INPUT]) if _INPUT in saved.inputs else None
+    elif path is not None:
+        community = read_community(path)
+    settings = run.settings("interact", Interact)
+    with run.within():
+        return interact(community, Interacting(**settings.model_dump(exclude={"path"})))
+
+
+def run(run: Run) -> Outcome:
+    """Fit the species, and find their region."""
+    fit, inputs = interaction(run), {}
+    if fit.community is not None:
+        measure = "biomass" if fit.community._is_biomass else "cpue"
+        inputs[_INPUT] = fit.community.table.rename(columns={"abundance": measure})
+
+    def report() -> list[Section]:
+        from baranov.report.interaction import interaction_sections
+
+        return interaction_sections(fit)
+
+    return Outcome(
+        fit._tables, fit._checks, interaction_summary(fit), report, _("Interacting species"), inputs
+    )

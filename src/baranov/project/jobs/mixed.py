@@ -1,0 +1,145 @@
+"""The job `mixed`: fleet efforts, from tables or from each stock's own assessment and advice."""
+
+from typing import Annotated, Any
+
+import pandas as pd
+from pydantic import Field
+
+from baranov.data.checks import Check
+from baranov.data.settings import Count, NonNegative, SettingError
+from baranov.errors import FitError, InputError
+from baranov.io.fishery_files import read_tables, saved_advice
+from baranov.language import N_, _
+from baranov.mixed.advice import advise_fleets
+from baranov.mixed.assessed import Advised, with_advice
+from baranov.mixed.risk import choke_risk
+from baranov.mixed.settings import Mixed
+from baranov.project.context import Run
+from baranov.project.jobs import advise, interact
+from baranov.project.outcome import Outcome
+from baranov.project.project import Project
+from baranov.project.runner import validated
+from baranov.project.sections import MODEL_SECTIONS
+from baranov.report.blocks import Section
+from baranov.report.mixed_tables import mixed_summary
+
+_OF_A_STOCK = ("data", "assess", "advise", *MODEL_SECTIONS)
+# The stocks' own tables that are kept, one below another.
+_STACKED = ("stock_history", "reference_points", "catch_options")
+
+
+class MixedJob(Mixed):
+    """A mixed fishery."""
+
+    path: str | None = Field(
+        None, description=N_("The folder or workbook of the fishery's tables.")
+    )
+    stock: dict[str, dict[str, Any]] = Field(
+        {},
+        description=N_(
+            "A stock's own sections data, assess and advise, and its model's. They supply all its "
+            "rows, from raw files or a saved result."
+        ),
+    )
+    region: bool | str = Field(
+        False,
+        description=N_(
+            "The admissible region for the optimum: true for that of the section interact, or the "
+            "path of its table or saved result."
+        ),
+    )
+    draws: Annotated[Count, Field(le=100_000)] = Field(
+        1000, description=N_("Draws behind the choke risk; 0 for none.")
+    )
+    stock_cv: Annotated[NonNegative, Field(le=2)] = Field(
+        0.0,
+        description=N_("The risk's CV of stock size, for stocks without an assessment of ours."),
+    )
+
+
+SETTINGS = MixedJob
+
+
+def run(run: Run) -> Outcome:
+    """Bring in each stock, run the scenarios, and draw the risks."""
+    settings = run.settings("mixed", MixedJob)
+    with run.within("mixed"):
+        if settings.path is None:
+            raise SettingError(("path",), _("this setting must be given."))
+        if not settings.draws:
+            settings.refuse_unused(["stock_cv"], _("it needs mixed.draws above 0."))
+        if settings.region is True and run.project.get("interact") is None:
+            raise SettingError(
+                ("region",), _("the project has no section interact. Add one, or give a path.")
+            )
+    path, notes = run.path(settings.path, "mixed", "path"), list[Check]()
+    given = read_tables(path, run.inputs, notes)
+    runs = {
+        name: _nested(run, run.project.below("mixed", "stock", name)) for name in settings.stock
+    }
+    advised = saved_advice(given, path, runs, run.inputs, run.workers)
+    advised |= {name: _advised(name, own) for name, own in runs.items()}
+    run.used["mixed"]["stock"] = {name: own.used for name, own in runs.items()}
+    fishery = with_advice(given, advised, notes, run.workers)
+
+    tables, sections, interaction = dict[str, pd.DataFrame](), [], None
+    checks: list[Check] = []
+    if settings.region is True:
+        run.outcome("interact")
+        interaction = interact.interaction(run)
+    elif isinstance(settings.region, str):
+        other = run.nested(
+            Project({}).given(
+                [(("interact", "path"), str(run.path(settings.region, "mixed", "region")))]
+            )
+        )
+        outcome, interaction = other.outcome("interact"), interact.interaction(other)
+        tables |= {f"interact_{name}": table for name, table in outcome.tables.items()}
+        checks += outcome.checks
+        sections.append(outcome.report)
+    with run.within():
+        advice = advise_fleets(
+            fishery, Mixed(**settings.model_dump(include=set(Mixed.model_fields))), interaction
+        )
+    tables, checks = {**advice._tables, **tables}, [*advice._checks, *checks]
+    if settings.draws:
+        risk = choke_risk(advice, settings.draws, seed=run.seed, stock_cv=settings.stock_cv)
+        tables |= risk._tables
+        checks += risk._checks
+    for title in _STACKED if advised else ():
+        parts = {name: own.tables[title] for name, own in advised.items()}
+        tables[title] = (
+            pd.concat(parts, names=["stock"]).reset_index("stock").reset_index(drop=True)
+        )
+
+    def report() -> list[Section]:
+        from baranov.report.mixed import mixed_sections
+
+        return [*mixed_sections(tables), *(section for more in sections for section in more())]
+
+    inputs = {f"fishery_{name}": table for name, table in fishery._tables.items()}
+    title = _("Mixed-fishery advice for {year}").format(year=advice.year)
+    return Outcome(tables, checks, mixed_summary(tables), report, title, inputs)
+
+
+def _nested(run: Run, project: Project) -> Run:
+    """A stock's own run, with its settings checked before any stock is assessed."""
+    for name in project.sections:
+        if name not in _OF_A_STOCK:
+            reason = _("a stock takes only the sections {names}.").format(
+                names=", ".join(_OF_A_STOCK)
+            )
+            raise project.located(SettingError((name,), reason))
+    validated(project, run.workers, None)
+    return run.nested(project)
+
+
+def _advised(name: str, run: Run) -> Advised:
+    try:
+        tables = run.outcome("advise").tables
+    except (InputError, FitError) as error:
+        kind = InputError if isinstance(error, InputError) else FitError
+        raise kind(f"{name}: {error}") from None
+    settings = advise.advice_settings(run)[0]
+    checks = [check for outcome in run.outcomes.values() for check in outcome.checks]
+    return Advised(run.fit, settings, tables, checks, run.seed, advise.chosen_draws(run, settings))

@@ -1,0 +1,278 @@
+"""The report of interacting species."""
+
+from functools import partial
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from baranov.language import _, quantity
+from baranov.numerics.arrays import Floats
+from baranov.production.interacting import plane as planes
+from baranov.production.interacting.fit import Interaction
+from baranov.report import style
+from baranov.report.blocks import Block, Listing, Paragraph, Picture, Section
+from baranov.report.interaction_tables import (
+    coefficient_listing,
+    method_labels,
+    region_lines,
+    verdict,
+    yield_listing,
+)
+
+MOST_PAIRS = 6
+Pair = tuple[int, int]
+
+
+def interaction_sections(fit: Interaction) -> list[Section]:
+    """The fits, the phase diagram, and the region."""
+    tables, count = fit._tables, len(fit.species)
+    model: list[Block] = [
+        verdict(fit),
+        Paragraph(
+            _(
+                "Each species' abundance u changes as du/dt = u (a − b u − Σ c u′ − q f), where "
+                "u′ is "
+                "another species and f is effort. A positive c harms the species."
+            )
+        ),
+    ]
+    if fit.community is not None:
+        caption = _("Abundance as observed and along the fitted trajectory, and effort.")
+        model.append(
+            Picture("interact_fit", caption, partial(_draw_series, fit), 0.5 + 2.1 * count)
+        )
+    labels = {"method": method_labels().__getitem__}
+    model += [
+        Listing(
+            tables["relations"],
+            _("What the signs mean"),
+            {"method": _("Fit"), "meaning": _("Reading")},
+            labels,
+        ),
+        coefficient_listing(fit, list(method_labels())),
+    ]
+    phases: list[Block] = []
+    region: list[Block] = [*region_lines(fit)]
+    pairs = list(combinations(range(count), 2))[:MOST_PAIRS] if "equilibria" in tables else []
+    others = (
+        " " + _("The other species are held at their present equilibrium or effort.")
+        if count > 2
+        else ""
+    )
+    for pair in pairs:
+        caption = _(
+            "Left: the data, the fit, and the paths that the present efforts would give from four "
+            "starts. Right: lines of equal equilibrium yield, and the lines on which an unfished "
+            "species neither grows nor declines."
+        )
+        phases.append(
+            Picture("interact_phase", caption + others, partial(_draw_phase, fit, pair), 4.9)
+        )
+        if "region" in tables:
+            caption = _(
+                "The admissible efforts, coloured by the total weighted yield at equilibrium."
+            )
+            region.append(
+                Picture("interact_region", caption + others, partial(_draw_region, fit, pair), 5.0)
+            )
+    if pairs:
+        phases += _equilibrium_listings(fit)
+    return [
+        Section(_("Interacting species"), model),
+        Section(_("Equilibria and stability"), phases),
+        Section(_("The admissible region"), [*region, *yield_listing(fit)]),
+    ]
+
+
+def _equilibrium_listings(fit: Interaction) -> list[Listing]:
+    cases = {
+        "unfished": _("no fishing"),
+        "present": _("present"),
+        "greatest-yield": _("greatest yield"),
+    }
+    policies = {"constant-effort": _("constant effort"), "constant-catch": _("constant catch")}
+    formats: dict[str, Any] = {"case": cases.__getitem__, "policy": policies.__getitem__}
+    keys = {"case": _("Efforts"), "equilibrium": _("Equilibrium")}
+    states = keys | {
+        "species": _("Species"),
+        "effort": _("Effort"),
+        "abundance": _("Abundance"),
+        "yield": _("Yield"),
+    }
+    roots = {
+        "policy": _("Policy"),
+        "eigenvalue_real": _("Greatest real eigenvalue"),
+        "stable": _("Stable"),
+    }
+    stability = fit._tables["stability"]
+    return [
+        Listing(
+            stability[stability["all_present"]],
+            _("Stability with every species present"),
+            {"case": keys["case"]} | roots,
+            formats,
+        ),
+        Listing(fit._tables["equilibria"], _("Every equilibrium"), states, formats, folded=True),
+        Listing(
+            stability, _("The stability of every equilibrium"), keys | roots, formats, folded=True
+        ),
+    ]
+
+
+def _draw_series(fit: Interaction, figure: Figure) -> None:
+    panels = style.panels(figure, 2 * len(fit.species), sharex=True)
+    for at, (name, own) in enumerate(fit._tables["fitted"].groupby("species", sort=False)):
+        left, right = panels[2 * at : 2 * at + 2]
+        left.plot(
+            own["year"], own["abundance"], "o", color=style.INK, markersize=3.5, label=_("Observed")
+        )
+        if "fitted" in own and own["fitted"].notna().any():
+            left.plot(own["year"], own["fitted"], color=style.BLUE, label=_("Fitted trajectory"))
+        right.step(own["year"], own["effort"], where="mid", color=style.RED)
+        style.time_series(left, _("{name}: abundance").format(name=style.short(str(name))))
+        style.time_series(right, _("{name}: effort").format(name=style.short(str(name))))
+    style.legend(figure, panels[0])
+
+
+def _frame(axes: Axes, plane: planes.Plane, fit: Interaction, pair: Pair, label: str) -> None:
+    across, down = (label.format(name=style.short(fit.species[at])) for at in pair)
+    axes.set(xlabel=across, ylabel=down, xlim=(0, plane.across[-1]), ylim=(0, plane.down[-1]))
+    axes.locator_params(axis="x", nbins=4)
+    style.amounts(axes.xaxis)
+    style.amounts(axes.yaxis)
+
+
+def _zero_line(axes: Axes, plane: planes.Plane, values: Floats, colour: str, label: str) -> None:
+    if values.min() < 0 < values.max():
+        axes.contour(plane.across, plane.down, values, [0], colors=colour, linewidths=2)
+        axes.plot([], [], color=colour, linewidth=2, label=label)
+
+
+def _draw_phase(fit: Interaction, pair: Pair, figure: Figure) -> None:
+    plane, (x, y) = planes.phase_plane(fit, pair), pair
+    left, right = style.panels(figure, 2, sharex=True, sharey=True)
+    for path in planes.trajectories(fit, pair, plane):
+        left.plot(
+            path[:, x],
+            path[:, y],
+            color=style.AMBER,
+            linewidth=0.7,
+            alpha=0.7,
+            label=_("Paths at the present efforts"),
+        )
+        left.annotate(
+            "",
+            path[3, [x, y]],
+            path[2, [x, y]],
+            arrowprops={"arrowstyle": "-|>", "color": style.AMBER},
+        )
+    if fit.community is not None:
+        seen, table = fit.community._abundance, fit._tables["fitted"]
+        for axes in (left, right):
+            axes.plot(
+                seen[:, x],
+                seen[:, y],
+                "+",
+                color=style.INK,
+                markersize=5,
+                label=_("Observed"),
+                zorder=4,
+            )
+        for row in (0, -1):
+            left.annotate(
+                str(fit.community.years[row]), seen[row, [x, y]], (4, 4), textcoords="offset points"
+            )
+        if "fitted" in table and table["fitted"].notna().any():
+            fitted = table["fitted"].to_numpy().reshape(seen.shape)
+            left.plot(fitted[:, x], fitted[:, y], color=style.BLUE, label=_("Fitted trajectory"))
+    resting = planes.resting(fit)
+    left.plot(
+        resting[x],
+        resting[y],
+        "o",
+        color=style.RED,
+        label=_("Equilibrium at the present efforts"),
+        zorder=5,
+        clip_on=bool(resting[x] > plane.across[-1] or resting[y] > plane.down[-1]),
+    )
+    for at, colour in zip(pair, (style.GREEN, style.PURPLE), strict=True):
+        name, yields = style.short(fit.species[at]), plane.yields[..., at]
+        _zero_line(
+            right, plane, plane.effort[..., at], colour, _("Zero growth: {name}").format(name=name)
+        )
+        if yields.max() > 0:
+            levels = [level for level in MaxNLocator(5).tick_values(0, yields.max()) if level > 0]
+            lines = right.contour(
+                plane.across,
+                plane.down,
+                yields,
+                levels,
+                colors=colour,
+                linewidths=0.9,
+                linestyles="--",
+            )
+            right.clabel(lines, fmt=quantity, fontsize=7.5)
+            right.plot(
+                [],
+                [],
+                "--",
+                color=colour,
+                linewidth=0.9,
+                label=_("Equal yield: {name}").format(name=name),
+            )
+    for axes, title in ((left, _("Trajectories")), (right, _("Equilibrium yield"))):
+        _frame(axes, plane, fit, pair, _("Abundance of {name}"))
+        axes.set_title(title)
+    right.set_ylabel("")
+    style.legend(figure, [left, right], 3)
+
+
+def _draw_region(fit: Interaction, pair: Pair, figure: Figure) -> None:
+    (plane, margins, total), (x, y) = planes.effort_plane(fit, pair), pair
+    axes = figure.subplots()
+    if np.isfinite(total).sum() > 3 and np.nanmax(total) > np.nanmin(total):
+        filled = axes.contourf(plane.across, plane.down, total, 10, cmap="Blues")
+        style.amounts(figure.colorbar(filled, label=_("Total weighted yield")).ax.yaxis)
+    for at, name in enumerate(fit.species):
+        colour = (style.GREEN, style.PURPLE, style.AMBER, style.GREY)[at % 4]
+        _zero_line(
+            axes,
+            plane,
+            margins[..., at],
+            colour,
+            _("At its floor: {name}").format(name=style.short(name)),
+        )
+    marks: dict[str, Any] = {"clip_on": False, "zorder": 5, "linestyle": ""}
+    if fit.community is not None:
+        past = fit.community._effort
+        axes.plot(
+            past[:, x],
+            past[:, y],
+            marker="+",
+            color=style.INK,
+            markersize=5,
+            label=_("Past years"),
+            **marks,
+        )
+    present = fit._present_effort
+    axes.plot(
+        present[x], present[y], marker="o", color=style.RED, label=_("Present efforts"), **marks
+    )
+    if "greatest_yield" in fit._tables:
+        best = fit._tables["greatest_yield"]["effort"]
+        axes.plot(
+            best[x],
+            best[y],
+            marker="*",
+            markersize=15,
+            color=style.AMBER,
+            markeredgecolor=style.INK,
+            label=_("Greatest yield"),
+            **marks,
+        )
+    _frame(axes, plane, fit, pair, _("Effort on {name}"))
+    style.legend(figure, axes, 3)

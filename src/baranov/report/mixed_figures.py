@@ -1,0 +1,308 @@
+"""The figures of a mixed fishery. The first four follow those of ICES's advice."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from baranov.language import _, quantity
+from baranov.report import style
+from baranov.report.mixed_tables import Tables
+
+ACROSS = 4
+PALE = "#B9C4CC"
+_MARKERS = "o>sD^v*PX"
+_FURTHEST = 3.0  # times the last year's effort
+
+
+def _wide(
+    table: pd.DataFrame, index: str, columns: str, value: str, rows: list[str]
+) -> pd.DataFrame:
+    return table.pivot(index=index, columns=columns, values=value).loc[rows]
+
+
+def _name_rows(axes: Axes, names: list[str]) -> None:
+    axes.set_yticks(range(len(names)), [style.short(name) for name in names], fontsize=8)
+    axes.set_ylim(len(names) - 0.5, -0.5)
+    axes.grid(visible=False, axis="y")
+
+
+def _notes_at_right(axes: Axes, texts: list[str], title: str) -> None:
+    side = axes.secondary_yaxis("right")
+    side.set_yticks(range(len(texts)), [style.short(text) for text in texts], fontsize=8)
+    side.tick_params(length=0)
+    side.set_ylabel(title)
+
+
+def _marker(number: int) -> dict[str, Any]:
+    return {
+        "marker": _MARKERS[number % len(_MARKERS)],
+        "color": style.pen(number)["color"],
+        "linestyle": "",
+    }
+
+
+def draw_against_advice(
+    results: pd.DataFrame,
+    advice: "pd.Series[float]",
+    value: str,
+    scenarios: list[str],
+    figure: Figure,
+) -> None:
+    """A panel per stock: each scenario's bar, with its over- or undershoot of the advice."""
+    wide = _wide(results, "scenario", "stock", value, scenarios).dropna(axis=1, how="all")
+    panels, rows = style.panels(figure, wide.shape[1], ACROSS), np.arange(len(scenarios))
+    for number, (axes, (stock, values)) in enumerate(zip(panels, wide.items(), strict=True)):
+        limit = advice[str(stock)]
+        if pd.notna(limit):
+            outline: dict[str, Any] = {
+                "facecolor": "white",
+                "edgecolor": style.GREY,
+                "hatch": "////",
+                "linewidth": 0.5,
+            }
+            axes.barh(rows, limit, 0.7, label=_("Undershoot"), **outline)
+            axes.barh(rows, values, 0.7, color=style.RED, label=_("Overshoot"))
+            axes.axvline(limit, color=style.INK, linewidth=1.2, label=_("Single-stock advice"))
+        axes.barh(rows, np.fmin(values, limit), 0.7, color=style.BLUE, label=_("Within the advice"))
+        _name_rows(axes, scenarios)
+        axes.tick_params(labelleft=number % ACROSS == 0, labelsize=8)
+        axes.set_title(style.short(str(stock)), fontsize=9)
+        axes.set_xlim(left=0)
+        axes.locator_params(axis="x", nbins=3)
+        style.amounts(axes.xaxis)
+    style.legend(figure, panels)
+
+
+def draw_fleet_ranges(
+    tables: Tables, fleets: list[str], scenarios: list[str], figure: Figure
+) -> None:
+    """A row per fleet: its effort in each scenario, and its choke stock."""
+    axes, rows = figure.subplots(), np.arange(len(fleets))
+    wide = _wide(tables["effort"], "fleet", "scenario", "relative_effort", fleets)[scenarios]
+    edge = min(_FURTHEST, 1.05 * max(1.0, wide.max().fillna(0).max()))
+    axes.hlines(
+        rows, wide.min(axis=1), wide.max(axis=1).clip(upper=edge), color=PALE, linewidth=2.5
+    )
+    for number, (name, values) in enumerate(wide.items()):
+        axes.plot(
+            values.clip(upper=edge),
+            rows,
+            label=name,
+            markersize=5,
+            clip_on=False,
+            **_marker(number),
+        )
+    for row, value in enumerate(wide.max(axis=1)):
+        if value > edge:
+            axes.annotate(
+                f"×{value:.1f}",
+                (edge, row),
+                (-7, 0),
+                textcoords="offset points",
+                ha="right",
+                va="center",
+                fontsize=7,
+                bbox={"facecolor": "white", "linewidth": 0, "pad": 1},
+            )
+    axes.axvline(1, color=style.INK, linestyle="--", linewidth=1)
+    axes.set(xlim=(0, 1.02 * edge), xlabel=_("Effort over that of the last data year"))
+    _name_rows(axes, fleets)
+    _notes_at_right(
+        axes, list(tables["fleets"].set_index("fleet")["choke_stock"][fleets]), _("Choke stock")
+    )
+    style.legend(figure, axes, 6)
+
+
+def draw_quota_efforts(tables: Tables, fleets: list[str], figure: Figure) -> None:
+    """A panel per fleet: the effort that uses up each stock's quota."""
+    wide = _wide(tables["effort_by_stock"], "fleet", "stock", "effort", fleets)
+    facts, stocks = tables["fleets"].set_index("fleet"), list(wide.columns)
+    panels, places = style.panels(figure, len(fleets), ACROSS), np.arange(len(stocks))
+    for number, (axes, fleet) in enumerate(zip(panels, fleets, strict=True)):
+        values, own = wide.loc[fleet].to_numpy(float), facts.loc[fleet]
+        axes.bar(places, values, 0.8, color=PALE)
+        for key, colour, label in (
+            ("least_limiting_stock", style.GREEN, _("Least limiting stock")),
+            ("choke_stock", style.RED, _("Choke stock")),
+        ):
+            if own[key]:
+                at = stocks.index(own[key])
+                axes.bar(at, values[at], 0.8, color=colour)
+                axes.plot(
+                    at,
+                    values[at],
+                    "v",
+                    color=colour,
+                    markersize=5,
+                    clip_on=False,
+                    label=label,
+                    zorder=5,
+                )
+        axes.axhline(
+            float(own["last_effort"]),
+            color=style.INK,
+            linestyle="--",
+            linewidth=1,
+            label=_("Last year's effort"),
+        )
+        lowest = number + ACROSS >= len(fleets)
+        axes.set_xticks(
+            places,
+            [style.short(name) if lowest else "" for name in stocks],
+            rotation=90,
+            fontsize=7,
+        )
+        axes.set(xlim=(-0.7, len(stocks) - 0.3), ylim=(0, None))
+        axes.set_title(style.short(fleet), fontsize=8.5)
+        axes.tick_params(axis="y", labelsize=7.5)
+        axes.locator_params(axis="y", nbins=3)
+        style.amounts(axes.yaxis)
+    style.legend(figure, panels)
+
+
+def draw_composition(tables: Tables, fleets: list[str], figure: Figure) -> None:
+    """A bar per fleet: the stocks in its past landings."""
+    axes = figure.subplots()
+    wide = _wide(tables["landings_composition"], "fleet", "stock", "share", fleets)
+    starts = wide.cumsum(axis=1).shift(axis=1, fill_value=0)
+    for number, stock in enumerate(wide):
+        turn, shade = divmod(number, 20)
+        colour = (
+            style.COLOURS[number]
+            if wide.shape[1] <= len(style.COLOURS)
+            else colormaps["tab20"](2 * shade % 20 + shade // 10)
+        )
+        axes.barh(
+            range(len(fleets)),
+            wide[stock],
+            0.8,
+            starts[stock],
+            color=colour,
+            hatch="//" * turn,
+            label=stock,
+        )
+    axes.set(xlim=(0, 1), xlabel=_("Share of the fleet's landings"))
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    _name_rows(axes, fleets)
+    totals = tables["fleets"].set_index("fleet")["mean_landings"][fleets]
+    _notes_at_right(axes, [quantity(total) for total in totals], _("Mean yearly landings"))
+    style.legend(figure, axes, 5)
+
+
+def draw_ssb_ratio(results: pd.DataFrame, scenarios: list[str], figure: Figure) -> None:
+    """A group of bars per stock, from the SSB that the single-stock advice leaves."""
+    axes = figure.subplots()
+    wide = _wide(results, "scenario", "stock", "ssb_ratio", scenarios).dropna(axis=1, how="all")
+    for number, name in enumerate(scenarios):
+        places = np.arange(wide.shape[1]) + 0.7 * ((number + 0.5) / len(scenarios) - 0.5)
+        axes.vlines(places, 1, wide.loc[name], color=style.pen(number)["color"], linewidth=1.2)
+        axes.plot(places, wide.loc[name], label=name, markersize=5, **_marker(number))
+    axes.axhline(1, color=style.INK, linewidth=1)
+    axes.set_xticks(
+        range(wide.shape[1]),
+        [style.short(name) for name in wide.columns],
+        rotation=45 * (wide.shape[1] > 9),
+    )
+    axes.grid(visible=False, axis="x")
+    axes.set(ylabel=_("SSB over that at the advice"), xlim=(-0.5, wide.shape[1] - 0.5))
+    style.legend(figure, axes, 5)
+
+
+def draw_choke_risk(table: pd.DataFrame, fleets: list[str], figure: Figure) -> None:
+    """Fleets down and the stocks that ever choke across."""
+    axes, wide = figure.subplots(), _wide(table, "fleet", "stock", "probability", fleets)
+    wide = wide.loc[:, wide.any()] if wide.to_numpy().any() else wide
+    axes.imshow(wide, cmap="Oranges", vmin=0, vmax=1.15, aspect="auto")
+    for (row, column), value in np.ndenumerate(wide.to_numpy()):
+        if value > 0:
+            text = f"{value:.0%}" if value >= 0.005 else "<1%"
+            axes.text(
+                column,
+                row,
+                text,
+                ha="center",
+                va="center",
+                fontsize=8,
+                color="white" if value > 0.6 else style.INK,
+            )
+    _name_rows(axes, fleets)
+    axes.set_xticks(
+        range(wide.shape[1]),
+        [style.short(name) for name in wide.columns],
+        rotation=90 * (wide.shape[1] > 7),
+    )
+    axes.xaxis.tick_top()
+    axes.grid(visible=False)
+
+
+def draw_per_recruit(table: pd.DataFrame, figure: Figure) -> None:
+    """The totals of one pair of groups over their efforts."""
+    titles = {
+        "yield": _("Yield"),
+        "value": _("Value"),
+        "discards": _("Discards"),
+        "lowest_spawners_ratio": _("Lowest share of unfished spawners"),
+    }
+    titles = {name: title for name, title in titles.items() if table[name].max() > 0}
+    first, second = (
+        _("others") if name == "others" else style.short(name)
+        for name in table[["group", "other_group"]].iloc[0]
+    )
+    for axes, (name, title) in zip(style.panels(figure, len(titles)), titles.items(), strict=True):
+        axes.set(title=title, xlabel=_("Effort multiplier: {group}").format(group=first))
+        if not second:
+            axes.plot(table["multiplier"], table[name])
+            style.amounts(axes.yaxis)
+            continue
+        wide = table.pivot(index="other_multiplier", columns="multiplier", values=name)
+        levels: Any = (
+            [0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.6, 1] if name == "lowest_spawners_ratio" else 12
+        )
+        filled = axes.contourf(wide.columns, wide.index, wide, levels, cmap="YlGnBu")
+        axes.contour(filled, colors="white", linewidths=0.4)
+        style.amounts(figure.colorbar(filled).ax.yaxis)
+        axes.plot(1, 1, "o", color=style.RED, markeredgecolor="white")
+        axes.set_ylabel(_("Effort multiplier: {group}").format(group=second))
+
+
+def draw_hindcast(table: pd.DataFrame, figure: Figure) -> None:
+    """A panel per stock: F as assessed, and as forecast from effort."""
+    panels = style.panels(figure, table["stock"].nunique(), ACROSS)
+    for axes, (stock, own) in zip(panels, table.groupby("stock"), strict=True):
+        axes.plot(
+            own["year"],
+            own["fbar_assessed"],
+            "o-",
+            color=style.INK,
+            markersize=3.5,
+            label=_("Assessed"),
+        )
+        axes.plot(
+            own["year"],
+            own["fbar_forecast"],
+            "s--",
+            color=style.RED,
+            markersize=3.5,
+            label=_("Forecast from effort"),
+        )
+        axes.set_ylim(top=1.15 * own[["fbar_assessed", "fbar_forecast"]].to_numpy().max())
+        style.time_series(axes, style.short(str(stock)))
+        axes.locator_params(axis="x", nbins=3)
+        axes.tick_params(labelsize=8)
+    style.legend(figure, panels[0])
+
+
+def draw_assessments(table: pd.DataFrame, figure: Figure) -> None:
+    """A row per assessed stock: SSB and mean F."""
+    panels = style.panels(figure, 2 * table["stock"].nunique())
+    for row, (stock, own) in enumerate(table.groupby("stock")):
+        for axes, name, label in zip(
+            panels[2 * row :], ("ssb", "fbar"), (_("SSB"), _("Mean F")), strict=False
+        ):
+            style.line_with_band(axes, own, name)
+            style.time_series(axes, f"{style.short(str(stock))}: {label}")
