@@ -1,7 +1,6 @@
 """The speed of the mixed-fishery scenarios and the choke risk, on the Celtic Sea."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -34,8 +33,8 @@ def multiplied(data: Fishery, times: int) -> Fishery:
 
 
 def every_scenario(data: Fishery) -> object:
-    """From the tables as they were read, with nothing kept from an earlier call."""
-    return advise_fleets(replace(data), SETTINGS)
+    """From the fishery as it was read to all the tables."""
+    return advise_fleets(data, SETTINGS)
 
 
 def lines() -> Iterator[Line]:

@@ -12,9 +12,7 @@ import pandas as pd
 
 from baranov.advice.advice import Advice, advice_for
 from baranov.advice.settings import AdviceSettings
-from baranov.advice.uncertainty import uncertainty_of
 from baranov.data.checks import Check
-from baranov.diagnostics.resampling import Draws
 from baranov.errors import InputError
 from baranov.io.discovery import folder_sources, sheet_sources
 from baranov.io.fishery_headers import column_roles, table_role
@@ -58,9 +56,9 @@ def read_fishery(path: str | PathLike[str], advice: Mapping[str, Advice] | None 
     return with_advice(given, advised, notes)
 
 
-def _advised(advice: Advice, bootstrap: Draws | None = None) -> Advised:
+def _advised(advice: Advice) -> Advised:
     checks = (*advice._checks, *advice.fit._checks)
-    return Advised(advice.fit, advice._settings, advice._tables, checks, advice.seed, bootstrap)
+    return Advised(advice.fit, advice._settings, advice._tables, checks, advice.seed, advice._draws)
 
 
 def saved_advice(
@@ -99,13 +97,11 @@ def _saved(file: Path, workers: Workers) -> Advised:
             **{key: stored[key] for key in AdviceSettings.model_fields if key in stored}
         )
         return Advised(saved.fit, settings, saved.tables, checks, seed)
-    settings = AdviceSettings()
-    draws = uncertainty_of(saved.fit, settings, None, seed, workers).draws
-    advice = advice_for(saved.fit, settings, draws, seed, workers)
+    advice = advice_for(saved.fit, AdviceSettings(), None, seed, workers)
     detail = _(
         "The saved result holds no advice, so the default rule and reference points are used."
     )
-    return _advised(advice, draws)._replace(
+    return _advised(advice)._replace(
         checks=[Check("assessments", "warn", detail), *checks, *advice._checks]
     )
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from baranov.data.checks import Check, checks_table
-from baranov.data.equality import Record
+from baranov.data.checks import Check
+from baranov.data.tabled import Tabled
 from baranov.errors import InputError
 from baranov.language import _
 from baranov.mixed import tables as build
@@ -32,7 +32,7 @@ _OTHER_UNITS = 30.0  # between the forecast's catch per unit of F and the past's
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FleetAdvice(Record):
+class FleetAdvice(Tabled):
     """The result of `advise_fleets`. It carries its data and settings."""
 
     fishery: Fishery
@@ -41,16 +41,6 @@ class FleetAdvice(Record):
     year: int
     _tables: Mapping[str, pd.DataFrame]
     _checks: tuple[Check, ...]
-
-    @property
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """`effort`, `effort_by_stock`, `stock_results` and the others, named like their files."""
-        return {name: table.copy() for name, table in self._tables.items()}
-
-    @property
-    def checks(self) -> pd.DataFrame:
-        """`check, status, detail`, worst first."""
-        return checks_table(self._checks)
 
     def __repr__(self) -> str:
         return f"<FleetAdvice for {self.year} on {self.fishery!r}>"

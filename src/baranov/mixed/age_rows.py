@@ -93,7 +93,7 @@ def from_forecast(rows: Columns, request: Request) -> Aged:
     given = grid["stock_n"]
     numbers = grid.known("stock_n", given[0])
     recruits = np.where(np.isnan(given[:, 0]), grid["recruitment"][:, 0], given[:, 0])
-    for row in np.flatnonzero(np.isnan(recruits)):
+    for row in np.flatnonzero(np.isnan(recruits)).tolist():
         recruits[row] = recruits[row - 1]
 
     def row_of(year: int) -> int:

@@ -1,4 +1,4 @@
-"""Catchability, landed shares, effort shares and quota shares (Ulrich et al. 2011)."""
+"""Catchability, landed shares, effort shares and quota shares (Ulrich et al. 2006)."""
 
 from dataclasses import dataclass
 
@@ -7,8 +7,8 @@ import numpy as np
 from baranov.data.checks import Check
 from baranov.data.settings import Key, SettingError, refuse_name
 from baranov.language import _, span
-from baranov.mixed.fishery import Fishery
-from baranov.mixed.history import History, listed, marked, positions
+from baranov.mixed.fishery import Fishery, positions
+from baranov.mixed.history import History, listed, marked
 from baranov.mixed.settings import Catchability, Mixed
 from baranov.numerics.arrays import Booleans, Floats, known_mean, ratio
 

@@ -1,4 +1,4 @@
-"""The effort that uses up each quota, and the rules that choose among them (Ulrich et al. 2011).
+"""The effort that uses up each quota, and the rules that choose among them (Ulrich et al. 2006).
 
 Fleets and stocks are the last two axes. Draws may lie before them.
 """

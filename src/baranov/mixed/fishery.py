@@ -1,9 +1,8 @@
 """A mixed fishery: its tables, checked against each other."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,12 +14,32 @@ from baranov.data.settings import nearest
 from baranov.errors import InputError
 from baranov.language import _, span
 from baranov.mixed.schema import CORE, LAYOUTS, Given, by_row, standard
-from baranov.numerics.arrays import Floats
+from baranov.numerics.arrays import Floats, Integers
 
 Columns = dict[str, NDArray[Any]]
 # Shares that were rounded may add up to this much.
 _WHOLE = 1.005
 _MOST_CELLS = 20_000_000
+
+
+def positions(names: Sequence[Any], cells: Iterable[Any]) -> Integers:
+    """Where each cell stands among the names; -1 if it does not."""
+    place = {name: at for at, name in enumerate(names)}
+    return np.array([place.get(cell, -1) for cell in cells], np.int64)
+
+
+def pairs(table: Columns) -> list[tuple[str, str]]:
+    """Each row's fleet and métier."""
+    return list(zip(table["fleet"].tolist(), table["metier"].tolist(), strict=True))
+
+
+class Index(NamedTuple):
+    """Every fleet's métiers, and the positions that the rows refer to."""
+
+    metiers: list[tuple[str, str]]
+    catch_metier: Integers
+    catch_stock: Integers
+    effort_metier: Integers
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +63,12 @@ class Fishery(Record):
     _tables: Mapping[str, pd.DataFrame]
     _notes: tuple[Check, ...] = ()
     _draws: Mapping[str, Draws] = field(default_factory=dict)
+    _plain: dict[str, Columns] = field(init=False, compare=False)
+    _numbered: Index = field(init=False, compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "_plain", self._arrays())
+        object.__setattr__(self, "_numbered", self._index())
 
     @classmethod
     def from_tables(cls, **tables: pd.DataFrame) -> "Fishery":
@@ -85,8 +110,19 @@ class Fishery(Record):
             return {column: np.zeros(0) for column in LAYOUTS[name].columns}
         return self._plain[name]
 
-    @cached_property
-    def _plain(self) -> dict[str, Columns]:
+    def _index(self) -> Index:
+        """Number the métiers, and the rows of `catch` and `effort` by them."""
+        catch, effort = self._plain["catch"], self._plain["effort"]
+        caught_by, spent_by = pairs(catch), pairs(effort)
+        metiers = sorted({*caught_by, *spent_by})
+        return Index(
+            metiers,
+            positions(metiers, caught_by),
+            positions(self.stocks, catch["stock"]),
+            positions(metiers, spent_by),
+        )
+
+    def _arrays(self) -> dict[str, Columns]:
         return {
             name: {str(column): cells.to_numpy() for column, cells in table.items()}
             for name, table in self._tables.items()
@@ -218,7 +254,7 @@ def _blank_notes(catch: Given) -> list[Check]:
         ),
         (
             "blank catch",
-            table["discards"].isna() & table["discards"].notna().any(),
+            table["discards"].isna() & bool(table["discards"].notna().any()),
             _("Blank discards count as zero. Rows: {count}, the first at {place}."),
         ),
         (

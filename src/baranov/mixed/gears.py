@@ -7,8 +7,8 @@ import numpy as np
 from baranov.data.checks import Check
 from baranov.language import _
 from baranov.mixed.conditioning import Conditioning
-from baranov.mixed.fishery import Columns, Fishery
-from baranov.mixed.history import listed, pairs, positions
+from baranov.mixed.fishery import Columns, Fishery, pairs, positions
+from baranov.mixed.history import listed
 from baranov.mixed.outlook import Aged
 from baranov.mixed.stocks import Stocks
 from baranov.numerics.arrays import Floats, Integers, ratio

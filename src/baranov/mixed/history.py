@@ -2,16 +2,17 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from baranov.data.checks import Check
 from baranov.data.settings import SettingError
 from baranov.language import _, quantity, runs, span
-from baranov.mixed.fishery import Columns, Fishery
+from baranov.mixed.fishery import Columns, Fishery, positions
 from baranov.mixed.settings import Mixed
 from baranov.numerics.arrays import Booleans, Floats, Integers, ratio
 
@@ -53,9 +54,9 @@ class History:
 
     def by_fleet(self, values: Floats) -> Floats:
         """Add up a first axis of métiers."""
-        total = np.zeros((len(self.fleets), *values.shape[1:]))
-        np.add.at(total, self.owner, values)
-        return total
+        order = np.argsort(self.owner, kind="stable")
+        starts = np.searchsorted(self.owner[order], np.arange(len(self.fleets)))
+        return np.add.reduceat(values[order], starts)  # every fleet has a métier
 
 
 def listed(names: Iterable[str]) -> str:
@@ -67,33 +68,26 @@ def listed(names: Iterable[str]) -> str:
     return _("{names}; and {count} more").format(names=text, count=len(names) - _MOST_LISTED)
 
 
-def marked(names: Sequence[str], marks: Booleans) -> str:
+def marked(names: Sequence[str], marks: ArrayLike) -> str:
     """The marked names, for a message."""
-    return listed(names[at] for at in np.flatnonzero(marks))
+    return listed(names[at] for at in np.flatnonzero(marks).tolist())
 
 
-def positions(names: Sequence[Any], cells: Iterable[Any]) -> Integers:
-    """Where each cell stands among the names; -1 if it does not."""
-    place = {name: at for at, name in enumerate(names)}
-    return np.array([place.get(cell, -1) for cell in cells], np.int64)
-
-
-def pairs(table: Columns) -> list[tuple[str, str]]:
-    """Each row's fleet and métier."""
-    return list(zip(table["fleet"].tolist(), table["metier"].tolist(), strict=True))
+@lru_cache(maxsize=16)
+def _texts(names: tuple[str, ...]) -> Any:
+    return pd.array(list(names), dtype="str")
 
 
 def names_at(names: Sequence[str], at: NDArray[Any]) -> Any:
     """A column of text, quickly."""
-    return pd.array(list(names), dtype="str").take(at)
+    return _texts(tuple(names)).take(at)
 
 
 def build_history(fishery: Fishery, settings: Mixed, checks: list[Check]) -> History:
     """The tables as arrays, with the catch outside the métiers pooled as the settings ask."""
     catch, effort, assessed = map(fishery._columns, ("catch", "effort", "stock_year"))
     years, stocks = fishery.years, fishery.stocks
-    caught_by, spent_by = pairs(catch), pairs(effort)
-    metiers = sorted({*caught_by, *spent_by})
+    metiers, catch_metier, catch_stock, effort_metier = fishery._numbered
     fleets = tuple(dict.fromkeys(fleet for fleet, _metier in metiers))
 
     def spread(table: Columns, values: Floats, *axes: tuple[Integers, int]) -> Floats:
@@ -104,8 +98,8 @@ def build_history(fishery: Fishery, settings: Mixed, checks: list[Check]) -> His
         return result
 
     cells = (
-        (positions(metiers, caught_by), len(metiers)),
-        (positions(stocks, catch["stock"]), len(stocks)),
+        (catch_metier, len(metiers)),
+        (catch_stock, len(stocks)),
     )
     landings, discards, price = (
         spread(catch, catch[name], *cells) for name in ("landings", "discards", "price")
@@ -126,9 +120,7 @@ def build_history(fishery: Fishery, settings: Mixed, checks: list[Check]) -> His
         np.nan_to_num(landings),
         np.nan_to_num(landings) + np.nan_to_num(discards),
         price,
-        np.nan_to_num(
-            spread(effort, effort["effort"], (positions(metiers, spent_by), len(metiers)))
-        ),
+        np.nan_to_num(spread(effort, effort["effort"], (effort_metier, len(metiers)))),
         spread(effort, effort["fleet_effort"], (positions(fleets, effort["fleet"]), len(fleets))),
         fbar,
         total,

@@ -47,7 +47,7 @@ def mtac_efforts(fleets: Conditioning, stocks: Stocks, settings: Mtac) -> Floats
             ("mixed", "mtac", "priority"), _("give some stock a priority above zero.")
         )
     asked = np.ones_like(partial)
-    for at in np.flatnonzero(priority):
+    for at in np.flatnonzero(priority).tolist():
         asked[:, at] = stock_multipliers(partial[:, at], burden[:, at], stocks.target[at])
     weights = priority * (of_fleet if settings.weighted else np.ones_like(asked))
     return effort * ratio((weights * asked).sum(axis=1), weights.sum(axis=1), 1.0)

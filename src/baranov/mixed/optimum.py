@@ -121,7 +121,7 @@ def best_efforts(
         Check(
             "optimum",
             "pass",
-            detail.format(value=quantity(value), minimum=quantity(worth @ minimum)),
+            detail.format(value=quantity(float(value)), minimum=quantity(float(worth @ minimum))),
         )
     )
     return Optimal(effort, {"optimum": pd.DataFrame([summary]), "optimum_constraints": table})
@@ -202,7 +202,7 @@ def _bounds(
             most[at] = own.most * last[at]
             least[at] = min(least[at], most[at]) if own.least is None else least[at]
     most = np.minimum(most, caps)
-    for at in np.flatnonzero(least > most):
+    for at in np.flatnonzero(least > most).tolist():
         own = settings.fleet.get(history.fleets[at], Fleet())
         key = ("optimum", "least") if own.least is None else ("fleet", history.fleets[at], "least")
         raise SettingError(

@@ -76,7 +76,7 @@ class Aged(Outlook):
 
     def fishing(self, fbar: ArrayLike) -> Floats:
         """F at age, in the stock's own selection."""
-        return np.asarray(fbar, dtype=float)[..., None] * self.selection
+        return np.asarray(np.asarray(fbar, dtype=float)[..., None] * self.selection)
 
     def catch(self, fbar: ArrayLike) -> Floats:
         return projection.total_catch(self.numbers, self.fishing(fbar), self.biology)

@@ -89,7 +89,7 @@ def per_recruit_tables(
     def table(repeats: int, columns: dict[str, Any]) -> pd.DataFrame:
         keys = {name: np.tile(cells, repeats) for name, cells in cases.items()}
         keys |= {name: names_at([*groups, ""], keys[name]) for name in ("group", "other_group")}
-        return pd.DataFrame(keys | columns)
+        return pd.DataFrame(keys | columns, copy=False)
 
     landings = by_group.sum(axis=-1)
     by_stock = {

@@ -1,6 +1,6 @@
 """The scenario `range`: the F inside each Fmsy range that brings `min` and `max` closest.
 
-After Ulrich et al. (2017). They search with a genetic algorithm; here the summed gap in tonnes is
+The scenario is ICES's. Here the summed gap in tonnes is
 minimised by a short run of linear programmes, each on the catch curves' local slopes.
 """
 
@@ -70,7 +70,7 @@ def _closest(
     fleets: Conditioning, lower: Floats, upper: Floats, advised: Floats, slopes: Floats
 ) -> Floats:
     """Unknowns: each target's rise and fall, and each fleet's least and greatest X."""
-    from scipy.optimize import LinearConstraint, milp
+    from scipy.optimize import Bounds, LinearConstraint, milp
     from scipy.sparse import coo_array
 
     low, middle, high = (quota_efforts(fleets, each) for each in (lower, advised, upper))
@@ -95,7 +95,8 @@ def _closest(
     found = milp(
         np.concatenate([np.full(2 * size, _TIE), -tonnes[:, 0], tonnes[:, 1]]),
         constraints=LinearConstraint(matrix, -np.inf, side * middle[fleet, stock]),
-        bounds=(0, np.concatenate([room.ravel(), np.full(2 * count, 2.0)])),
+        bounds=Bounds(0, np.concatenate([room.ravel(), np.full(2 * count, 2.0)])),
+        options={"presolve": False},  # it takes longer than it saves
     )
     assert found.x is not None, "the advice itself is always feasible"
     return np.clip(advised + (found.x[:size] - found.x[size : 2 * size]) * width, lower, upper)

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from baranov.data.checks import Check, checks_table
-from baranov.data.equality import Record
+from baranov.data.checks import Check
+from baranov.data.tabled import Tabled
 from baranov.diagnostics.common import require_count
 from baranov.errors import InputError
 from baranov.language import _
@@ -29,23 +29,13 @@ _LIMITS = (0.025, 0.5, 0.975)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ChokeRisk(Record):
-    """The result of `choke_risk`."""
+class ChokeRisk(Tabled):
+    """The result of `choke_risk`: the tables `choke_risk` and `stock_risk`."""
 
     draws: int
     seed: int
     _tables: Mapping[str, pd.DataFrame]
     _checks: tuple[Check, ...]
-
-    @property
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """`choke_risk`, by fleet and stock, and `stock_risk`, by scenario and stock."""
-        return {name: table.copy() for name, table in self._tables.items()}
-
-    @property
-    def checks(self) -> pd.DataFrame:
-        """`check, status, detail`, worst first."""
-        return checks_table(self._checks)
 
     def __repr__(self) -> str:
         return f"<ChokeRisk from {self.draws} draws>"
@@ -115,7 +105,8 @@ def _draw_stocks(
     """The stocks in each draw, and the factor on their past F, which is a factor on q."""
     history = working.planner.fleets.history
     calendar = history.years[history.window].start + years
-    outlooks, scale = [], np.ones((len(years), len(history.stocks)))
+    outlooks: list[Outlook] = []
+    scale = np.ones((len(years), len(history.stocks)))
     spread = np.sqrt(np.log1p(stock_cv**2))
     for at, outlook in enumerate(working.planner.stocks.outlooks):
         own = advice.fishery._draws.get(history.stocks[at])

@@ -144,9 +144,7 @@ def _split_catch(given: Given, columns: "dict[str, pd.Series[Any]]") -> None:
     columns.update(landings=landings.clip(lower=0), discards=discards.clip(lower=0))
 
 
-def _numbers(
-    given: Given, name: str, cells: "pd.Series[float]", is_key: bool
-) -> "pd.Series[float]":
+def _numbers(given: Given, name: str, cells: "pd.Series[Any]", is_key: bool) -> "pd.Series[Any]":
     values = pd.to_numeric(cells, errors="coerce").astype(float)
     wrong = (values.isna() & cells.notna()) | np.isinf(values)
     given.refuse(wrong, _("{column} is not a number. Correct it, or write NA."), column=name)

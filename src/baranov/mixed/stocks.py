@@ -9,8 +9,8 @@ from baranov.data.settings import SettingError
 from baranov.language import _, quantity
 from baranov.mixed.age_rows import Request, from_assessment, from_forecast
 from baranov.mixed.conditioning import Conditioning
-from baranov.mixed.fishery import Columns, Fishery
-from baranov.mixed.history import listed, marked, positions
+from baranov.mixed.fishery import Columns, Fishery, positions
+from baranov.mixed.history import listed, marked
 from baranov.mixed.outlook import Aged, Outlook, Proportional
 from baranov.mixed.settings import Mixed
 from baranov.mixed.targets import advice_year, targets

@@ -47,9 +47,14 @@ def effort_tables(
     for row, scenario in enumerate(scenarios.values()):
         if names[row] == "range" and scenario.target is not None:
             chokes[row] = limiting(quota_efforts(fleets, scenario.target))
-    table = crossed({"effort": effort}, scenario=names, fleet=history.fleets)
+    columns = {
+        "effort": effort,
+        "choke_stock": chokes,
+        "relative_effort": ratio(effort, last),
+        "capped": capped,
+    }
+    table = crossed(columns, scenario=names, fleet=history.fleets)
     table["choke_stock"] = names_at(stocks, chokes.ravel())
-    table["relative_effort"], table["capped"] = ratio(effort, last).ravel(), capped.ravel()
     by_stock = {
         "effort": planner.efforts,
         "quota_share": fleets.quota_share,
@@ -65,7 +70,7 @@ def effort_tables(
         "choke_stock": names_at(stocks, limiting(planner.efforts)),
         "least_limiting_stock": names_at(stocks, limiting(planner.efforts, last=True)),
     }
-    row, metier = np.indices(by_metier.shape).reshape(2, -1)
+    rows, metier = np.indices(by_metier.shape).reshape(2, -1)
     return {
         "effort": table,
         "effort_by_stock": crossed(
@@ -75,13 +80,13 @@ def effort_tables(
         ),
         "effort_by_metier": pd.DataFrame(
             {
-                "scenario": names_at(names, row),
+                "scenario": names_at(names, rows),
                 **_metier_keys(history, metier),
                 "effort": by_metier.ravel(),
             },
             copy=False,
         ),
-        "fleets": pd.DataFrame(by_fleet),
+        "fleets": pd.DataFrame(by_fleet, copy=False),
     }
 
 
@@ -166,7 +171,7 @@ def input_tables(fleets: Conditioning, stocks: Stocks) -> dict[str, pd.DataFrame
         "share": ratio(by_fleet, by_fleet.sum(axis=1, keepdims=True), 0.0),
     }
     return {
-        "conditioning": pd.DataFrame(conditioning),
+        "conditioning": pd.DataFrame(conditioning, copy=False),
         "targets": pd.DataFrame(targets),
         "landings_composition": crossed(composition, fleet=history.fleets, stock=history.stocks),
     }

@@ -184,7 +184,10 @@ def _draw_phase(fit: Interaction, pair: Pair, figure: Figure) -> None:
             )
         for row in (0, -1):
             left.annotate(
-                str(fit.community.years[row]), seen[row, [x, y]], (4, 4), textcoords="offset points"
+                str(fit.community.years[row]),
+                (seen[row, x], seen[row, y]),
+                (4, 4),
+                textcoords="offset points",
             )
         if "fitted" in table and table["fitted"].notna().any():
             fitted = table["fitted"].to_numpy().reshape(seen.shape)

@@ -121,10 +121,10 @@ def draw_fleet_ranges(
 def draw_quota_efforts(tables: Tables, fleets: list[str], figure: Figure) -> None:
     """A panel per fleet: the effort that uses up each stock's quota."""
     wide = _wide(tables["effort_by_stock"], "fleet", "stock", "effort", fleets)
-    facts, stocks = tables["fleets"].set_index("fleet"), list(wide.columns)
+    facts, stocks = tables["fleets"].set_index("fleet").to_dict("index"), list(wide.columns)
     panels, places = style.panels(figure, len(fleets), ACROSS), np.arange(len(stocks))
     for number, (axes, fleet) in enumerate(zip(panels, fleets, strict=True)):
-        values, own = wide.loc[fleet].to_numpy(float), facts.loc[fleet]
+        values, own = wide.loc[fleet].to_numpy(float), facts[fleet]
         axes.bar(places, values, 0.8, color=PALE)
         for key, colour, label in (
             ("least_limiting_stock", style.GREEN, _("Least limiting stock")),

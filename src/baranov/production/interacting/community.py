@@ -94,7 +94,7 @@ def assemble(table: pd.DataFrame, places: list[str], source: str, notes: list[Ch
             )
         )
     wide = {measure: np.full((len(years), len(names)), np.nan) for measure in MEASURES}
-    for measure in set(table) & set(MEASURES):
+    for measure in (name for name in MEASURES if name in table):
         values = pd.to_numeric(table[measure], errors="coerce").to_numpy(float)
         wrong = (values < 0) | np.isinf(values) | (np.isnan(values) & table[measure].notna())
         reason = _("{column} must be a number from zero up. Correct it, or write NA.")

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from baranov.data.checks import Check, checks_table
-from baranov.data.equality import Record
+from baranov.data.checks import Check
 from baranov.data.settings import SettingError, refuse_name
+from baranov.data.tabled import Tabled
 from baranov.errors import InputError
 from baranov.language import _
 from baranov.numerics.arrays import Floats
@@ -20,7 +20,7 @@ from baranov.production.interacting.system import Region, System
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Interaction(Record):
+class Interaction(Tabled):
     """The result of `interact`. `method` names the fit behind the equilibria and the region."""
 
     community: Community | None
@@ -30,17 +30,6 @@ class Interaction(Record):
     _system: System
     _tables: Mapping[str, pd.DataFrame]
     _checks: tuple[Check, ...]
-
-    @property
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """`coefficients`, `relations`, `fitted`, `equilibria`, `stability`, `region` and
-        `greatest_yield`. One that the model cannot give is absent, and `checks` says why."""
-        return {name: table.copy() for name, table in self._tables.items()}
-
-    @property
-    def checks(self) -> pd.DataFrame:
-        """`check, status, detail`, worst first."""
-        return checks_table(self._checks)
 
     @property
     def _region(self) -> Region | None:

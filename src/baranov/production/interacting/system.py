@@ -94,7 +94,7 @@ class System(Record):
 
         count = len(self.growth)
         ray = linprog(-np.ones(count), self.effects * self.scale, np.zeros(count), bounds=(0, 1))
-        return bool(ray.status == 0 and -ray.fun < 1e-7)
+        return bool(ray.fun is not None and ray.fun > -1e-7)
 
     def best(self, floors: Floats, prices: Floats) -> Floats | None:
         """The abundances with the greatest weighted yield in a bounded region.

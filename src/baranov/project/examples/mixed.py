@@ -69,7 +69,8 @@ _REPORTED = 0.96  # the rest of the catch is left for the fleet OTH
 
 def files() -> dict[str, bytes]:
     """The raw inputs and the project file."""
-    result, stocks, fbar = {}, {}, []
+    result: dict[str, bytes] = {}
+    stocks, fbar = {}, []
     for name, scenario in _STOCKS.items():
         simulated = simulate_stock(scenario, stream(1, f"demo {name}"))
         stocks[name] = simulated.stock
