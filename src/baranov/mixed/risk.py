@@ -88,7 +88,7 @@ def choke_risk(
             "assessments with a bootstrap, or set mixed.stock_cv."
         )
         checks.append(Check("risk", "warn", detail.format(names=marked(history.stocks, certain))))
-    detail = _("The risks draw catchability from so many years: {count}.").format(
+    detail = _("Years from which the risks draw catchability: {count}.").format(
         count=len(fleets.yearly_q)
     )
     checks.append(Check("risk", "pass" if len(fleets.yearly_q) > 2 else "warn", detail))

@@ -156,9 +156,7 @@ class Mixed(Settings):
     )
     catchability: tuple[Catchability, ...] = Field(
         (),
-        description=N_(
-            "Catchabilities that replace the means: a list of {fleet, metier, stock, q or year}."
-        ),
+        description=N_("Catchabilities that replace the means, as a list of tables."),
     )
     scenarios: Names | None = Field(
         None, description=N_("The scenarios to run. By default, all that the data allow.")
