@@ -1,6 +1,6 @@
 """Advice from a fit: reference points, a harvest rule and catch options."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -28,6 +28,9 @@ class Advice(Findings):
 
     _rule: str  # the rule in words
     _averaging: str
+    # What a mixed fishery needs to repeat the forecast.
+    _settings: AdviceSettings = field(compare=False)
+    _draws: Draws | None = field(compare=False)
 
     @property
     def year(self) -> int:
@@ -96,4 +99,4 @@ def advice_for(
         )
         checks.append(Check("forecast recruitment", "warn", detail.format(years=settings.years)))
     notes = describe(ahead.rule), sheet.averaging_note(basis)
-    return Advice(fit, seed, tables, tuple(checks), *notes)
+    return Advice(fit, seed, tables, tuple(checks), *notes, settings, basis.uncertainty.draws)

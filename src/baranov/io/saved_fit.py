@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from baranov.advice.imported import Imported
 from baranov.cohort.catalogue import MODELS
 from baranov.cohort.fit import Fit
 from baranov.cohort.model import Solution
@@ -97,7 +98,9 @@ def get_fit(group: Group, saved: Mapping[str, pd.DataFrame]) -> Fit:
     tables = {**saved, **netcdf.get_tables(group, "tables")}
     return Fit(
         _get_stock(group["stock"], indices),
-        MODELS[facts["model"]](**facts["settings"]),
+        (Imported if facts["model"] == Imported.name else MODELS[facts["model"]])(
+            **facts["settings"]
+        ),
         solution,
         {name: tables[name].copy() for name in facts["tables"]},
         tuple(Check(*row) for row in facts["checks"]),

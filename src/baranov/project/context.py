@@ -133,7 +133,7 @@ class Run:
     def assessment(self) -> "Assess":
         """The section `assess`. A saved result supplies what is not given."""
         defaults = self.saved.settings.get("assess", {}) if self.saved else {}
-        if self.saved and self.saved.fit:
+        if self.saved and self.saved.fit and self.saved.fit.model.name in MODELS:
             defaults = {**defaults, "model": self.saved.fit.model.name}
         missing = [
             (("assess", key), value)

@@ -21,6 +21,16 @@ class Entry(NamedTuple):
     in_file: bool
 
 
+def _spelled_out(entries: Mapping[Key, Entry]) -> dict[Key, Entry]:
+    """`advise.rule = NAME` is short for its `preset`, so it keeps the rule's other keys."""
+    spelled = {}
+    for key, entry in entries.items():
+        if key == ("advise", "rule") and isinstance(entry.value, str):
+            key, entry = (*key, "preset"), entry._replace(written=(*entry.written, "preset"))
+        spelled[key] = entry
+    return spelled
+
+
 @dataclass(frozen=True)
 class Project:
     """Settings as they were given, not yet validated."""
@@ -46,8 +56,8 @@ class Project:
 
     def overlaid(self, entries: Mapping[Key, Entry]) -> Self:
         """With some entries replaced or added. An empty table replaces nothing."""
-        kept = dict(self.entries)
-        for key, entry in entries.items():
+        kept = _spelled_out(self.entries)
+        for key, entry in _spelled_out(entries).items():
             rivals = [old for old in kept if old[: len(key)] == key[: len(old)]]
             if entry.value != {} or not rivals:
                 kept = {old: kept[old] for old in kept if old not in rivals} | {key: entry}

@@ -27,6 +27,11 @@ bootstrap = 500
 model = "xsa"
 xsa.max_iterations = 100
 assess.bootstrap = 0
+
+[advise]
+rule = "ices"
+years = 5
+recruitment.forecast = "curves"
 """
 
 
