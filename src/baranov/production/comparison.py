@@ -1,0 +1,212 @@
+"""Several models and methods on one fishery, side by side, as Lokshina compared them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from baranov.data.checks import Check
+from baranov.data.settings import SettingError, refuse_name
+from baranov.errors import InputError
+from baranov.language import _
+from baranov.production import estimate as found
+from baranov.production.estimate import Estimate
+from baranov.production.findings import Estimates, Key, findings, note
+from baranov.production.fit import ProductionFit, solve
+from baranov.production.regressions import is_constant
+from baranov.production.result import Analysis
+from baranov.production.series import CatchSeries
+from baranov.production.settings import (
+    DIFFERENCE,
+    DYNAMIC,
+    EQUILIBRIUM,
+    METHODS,
+    MODELS,
+    Growth,
+    Method,
+    Production,
+)
+
+NUMBERS = ("effort_msy", "bmsy", "fmsy", "r", "k", "q", "shape")
+_TRUSTED: tuple[Method, ...] = ("state-space", "observation-error", "continuous")
+_GROUPS = {"equilibrium": EQUILIBRIUM, "difference": DIFFERENCE, "dynamic": DYNAMIC}
+# Half the 95% point of chi-squared with one degree of freedom.
+DECISIVE = 1.92
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Analysis):
+    """The result of `compare_production`."""
+
+    series: CatchSeries
+    settings: Production
+    _estimates: Estimates
+    _main: Key | None
+
+    @property
+    def estimates(self) -> pd.DataFrame:
+        """A row per model and method. Only those whose `status` is "ok" count in the summary."""
+        return self._tables["estimates"].copy()
+
+    def fit(self, model: Growth | None = None, method: Method | None = None) -> ProductionFit:
+        """One fit by a dynamic method, for the diagnostics; by default, the main one."""
+        keys = [key for key in self._estimates if key[1] in DYNAMIC]
+        keys = [key for key in keys if model in (None, key[0]) and method in (None, key[1])]
+        key = self._main if self._main in keys else _main_fit({own: self._estimates[own] for own in keys})
+        if not keys:
+            raise InputError(
+                _("No such fit was made. Choose a model that was fitted by one of: {methods}.").format(
+                    methods=", ".join(DYNAMIC)
+                )
+            )
+        key = key or keys[0]
+        return ProductionFit(self.series, self.settings, *key, self._estimates[key])
+
+    def _with(
+        self, limits: tuple[float, float] | None = None, extra: Mapping[Key, Estimate] | None = None
+    ) -> "Comparison":
+        """With the bootstrap's limits for the main fit's MSY, or with other models' yields."""
+        estimates = {**self._estimates, **(extra or {})}  # type: ignore[dict-item]
+        drawn = None
+        if limits and self._main:
+            drawn, estimates[self._main] = self._main, replace(estimates[self._main], limits=limits)
+        table = estimates_table(estimates, drawn)
+        tables = {**self._tables, "estimates": table, "summary": summary_table(table)}
+        return replace(self, _tables=tables)
+
+
+def compare_production(series: CatchSeries, settings: Production | None = None) -> Comparison:
+    """Fit Schaefer, Fox and Pella-Tomlinson by every method, and compare their MSY.
+
+    The methods that assume equilibrium overstate MSY on a declining stock. Read `checks` first.
+    """
+    settings = Production() if settings is None else settings
+    _require_information(series, settings)
+    estimates: dict[Key, Estimate] = {
+        (model, method): solve(series, settings, model, method)
+        for model in MODELS
+        if model in settings.models
+        for method in METHODS
+        if method in settings.methods
+    }
+    if all(own.status == found.TOO_FEW for own in estimates.values()):
+        raise InputError(
+            _(
+                "Too few years have an effort or an index for any method: {count}. The simplest "
+                "needs 4, and the dynamic methods need 6."
+            ).format(count=int(np.sum(series._fishery.cpue > 0)))
+        )
+    main = _main_fit(_candidates(estimates, series, settings), bool(settings.model and settings.method))
+    table = estimates_table(estimates)
+    tables = {
+        "estimates": table,
+        "summary": summary_table(table),
+        "model_choice": _choice_table(series, settings, estimates),
+        "parameters": _parameters_table(estimates),
+    }
+    checks = (*findings(series, settings, estimates, main), *series._notes)
+    return Comparison(tables, checks, series, settings, estimates, main)
+
+
+def _require_information(series: CatchSeries, settings: Production) -> None:
+    if not isinstance(series, CatchSeries) or not isinstance(settings, Production):
+        raise InputError(_("compare_production takes a CatchSeries and Production settings."))
+    if not series._indices:
+        raise InputError(_("The production models need effort or an index. Add such a column."))
+    for name in settings.catchability:
+        if name not in series._names:
+            refuse_name(("catchability", name), name, series._names)
+    regressed = not set(settings.methods) <= set(DYNAMIC)
+    if regressed and len(series._indices) == 1 and is_constant(series._fishery.effort):
+        raise InputError(
+            _(
+                "Effort is constant, so the data cannot show how the stock answers to fishing. Add "
+                "years with other efforts, or set production.indices = [] to analyse the catch alone."
+            )
+        )
+    if settings.index_timing != "start" and all(own.at_start for own in series._indices):
+        raise SettingError(("index_timing",), _("the ASPIC file gives each index its timing."))
+
+
+def _candidates(estimates: Estimates, series: CatchSeries, settings: Production) -> Estimates:
+    """The dynamic fits that the settings allow, narrowed to an ASPIC file's own if that is sound."""
+    keys = [key for key in estimates if key[1] in DYNAMIC]
+    keys = [key for key in keys if settings.model in (None, key[0]) and settings.method in (None, key[1])]
+    for part, name in ((1, "method"), (0, "model")):
+        asked = [key for key in keys if key[part] == series._suggested.get(name)]
+        keys = asked if any(estimates[key].status == found.OK for key in asked) else keys
+    return {key: estimates[key] for key in keys}
+
+
+def _main_fit(estimates: Estimates, insist: bool = False) -> Key | None:
+    """The sound fit by the most trusted method, and by that the likelier of Schaefer and Fox."""
+    return min(
+        (key for key, own in estimates.items() if own.status == found.OK or (insist and own.msy > 0)),
+        key=lambda key: (
+            key[0] == "pella-tomlinson",
+            _TRUSTED.index(key[1]),
+            estimates[key].nll + estimates[key].others.get("prior_penalty", 0.0),
+        ),
+        default=None,
+    )
+
+
+def estimates_table(estimates: Estimates, drawn: Key | None = None) -> pd.DataFrame:
+    """`estimates.csv`. `drawn` is the fit whose limits come from the bootstrap."""
+    rows = [
+        {"model": model, "method": method, "msy": own.msy}
+        | {"msy_low": own.limits[0], "msy_high": own.limits[1]}
+        | {name: float(getattr(own, name)) for name in NUMBERS}
+        | {"status": own.status}
+        | {"interval": "none" if math.isnan(own.limits[0]) else "bootstrap" if (model, method) == drawn else "delta"}
+        | {"note": note(method, own)}
+        for (model, method), own in estimates.items()
+    ]
+    return pd.DataFrame(rows)
+
+
+def summary_table(estimates: pd.DataFrame) -> pd.DataFrame:
+    """The range of the sound MSYs over the largest, and their farthest from the mean over that."""
+    sound = estimates[estimates["status"] == found.OK]
+    groups = {"all": sound} | {name: sound[sound["method"].isin(own)] for name, own in _GROUPS.items()}
+    rows = []
+    for name, group in groups.items():
+        if len(group):
+            msy = group["msy"].to_numpy(float)
+            low, high, mean = msy.min(), msy.max(), msy.mean()
+            spreads = (high - low) / high, max(high - mean, mean - low) / mean
+            rows.append((name, msy.size, low, high, mean, np.median(msy), *spreads))
+    numbers = ["msy_min", "msy_max", "msy_mean", "msy_median", "spread_of_largest", "spread_of_mean"]
+    table = pd.DataFrame(rows, columns=["methods", "fits", *numbers])
+    return table.astype({"methods": str, "fits": np.int64} | dict.fromkeys(numbers, float))
+
+
+def _choice_table(series: CatchSeries, settings: Production, estimates: Estimates) -> pd.DataFrame:
+    """Schaefer against Fox by likelihood. The first row is the linear-against-exponential test.
+
+    The two have as many parameters, and the regressions' likelihoods include the Jacobian of the
+    logarithm (Box and Cox 1964), so the likelier is chosen.
+    """
+    rows = []
+    for method in ("equilibrium", *DYNAMIC):
+        pair = [
+            solve(series, settings, model, method) if method == "equilibrium" else estimates.get((model, method))
+            for model in MODELS[:2]
+        ]
+        if pair[0] and pair[1] and pair[0].status == pair[1].status == found.OK:
+            gap = pair[0].nll - pair[1].nll
+            evidence = "strong" if abs(gap) > DECISIVE else "weak"
+            rows.append((method, pair[0].nll, pair[1].nll, MODELS[int(gap > 0)], evidence))
+    table = pd.DataFrame(rows, columns=["method", "schaefer_nll", "fox_nll", "choice", "evidence"])
+    return table.astype(dict.fromkeys(table.columns, str) | {"schaefer_nll": float, "fox_nll": float})
+
+
+def _parameters_table(estimates: Estimates) -> pd.DataFrame:
+    rows = [
+        (model, method, name, float(value))
+        for (model, method), own in estimates.items()
+        for name, value in {"nll": own.nll, **own.others}.items()
+    ]
+    return pd.DataFrame(rows, columns=["model", "method", "parameter", "value"])

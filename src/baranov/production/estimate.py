@@ -1,0 +1,123 @@
+"""What one method finds for one model, and the reference points that follow from it.
+
+Growth is (r/p) B (1 - (B/K)^p), with shape m = p + 1 (Pella and Tomlinson 1969). At m = 1 it is
+Fox's r B ln(K/B).
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from baranov.data.equality import Record
+from baranov.numerics.arrays import Floats
+
+# Statuses are the same in every language.
+OK, SIGNS, BOUND, UNCONVERGED = "ok", "impossible signs", "on a bound", "not converged"
+TOO_FEW, CONSTANT_EFFORT, NO_FIT = "too few years", "constant effort", "no fit"
+LOWEST_SHAPE, HIGHEST_SHAPE = 1e-6, 10.0
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate(Record):
+    """A method's result. What it does not estimate is NaN."""
+
+    status: str
+    shape: float = math.nan
+    msy: float = math.nan
+    effort_msy: float = math.nan
+    r: float = math.nan
+    k: float = math.nan
+    q: float = math.nan
+    limits: tuple[float, float] = (math.nan, math.nan)  # of MSY, 95%, by the delta method
+    nll: float = math.nan
+    others: Mapping[str, float] = field(default_factory=dict)  # further parameters, by name
+    rival_msy: float = math.nan  # at another optimum that fits almost as well
+    # Of the dynamic methods: biomass at the start of each year and of the year after, ...
+    biomass: Floats | None = None
+    fishing: Floats | None = None  # ... catch over the biomass that is fished, ...
+    fitted: Floats | None = None  # ... and the expected indices, by index and year.
+    working: Any = field(default=None, compare=False, repr=False)
+
+    @property
+    def bmsy(self) -> float:
+        """The biomass that grows fastest."""
+        return self.msy / self.fmsy
+
+    @property
+    def fmsy(self) -> float:
+        """The F that takes MSY."""
+        return self.others.get("fmax", self.r / self.shape) if self.msy > 0 else math.nan
+
+
+def on_bound(names: list[str]) -> str:
+    """The status that names the parameters on a bound."""
+    return f"{BOUND}: {', '.join(names)}"
+
+
+def peak_share(shape: float) -> float:
+    """Bmsy over K: m^(-1/(m-1)), which is 1/e at m = 1."""
+    return math.exp(-1.0 if shape == 1 else -math.log(shape) / (shape - 1))
+
+
+def maximum_yield(r: float, k: float, shape: float) -> float:
+    """MSY, as Fmsy times Bmsy."""
+    return r / shape * k * peak_share(shape)
+
+
+def box_cox(values: Floats, power: float) -> Floats:
+    """(x^p - 1) / p, which is ln x at p = 0 (Box and Cox 1964). Growth is -r B box_cox(B/K)."""
+    logs = np.log(values)
+    return logs if power == 0 else np.expm1(power * logs) / power
+
+
+def inverse_box_cox(values: Floats, power: float) -> Floats:
+    """The inverse of `box_cox`, and 0 below its range."""
+    if power == 0:
+        return np.exp(np.minimum(values, 700))
+    logs = np.log1p(np.maximum(power * values, -1 + 1e-16)) / power
+    return np.where((power * values <= -1) & (power > 0), 0.0, np.exp(np.minimum(logs, 700)))
+
+
+def equilibrium_cpue(estimate: Estimate, effort: Floats) -> Floats:
+    """The CPUE that each effort would sustain."""
+    unfished = estimate.msy / estimate.effort_msy / peak_share(estimate.shape)
+    pressure = effort / (estimate.effort_msy * estimate.shape)
+    return unfished * inverse_box_cox(-pressure, estimate.shape - 1)
+
+
+def surplus(estimate: Estimate, biomass: Floats) -> Floats:
+    """The yearly growth of each positive biomass."""
+    return -estimate.r * biomass * box_cox(biomass / estimate.k, estimate.shape - 1)
+
+
+def yield_slopes(shape: float) -> Floats:
+    """The derivatives of ln MSY by ln r, ln K and m."""
+    step = 1e-4 * shape
+    change = maximum_yield(1, 1, shape + step) / maximum_yield(1, 1, shape - step)
+    return np.array([1.0, 1.0, math.log(change) / (2 * step)])
+
+
+def covariance_from(information: Floats) -> Floats | None:
+    """The inverse of an information matrix, or None if it is not positive definite."""
+    diagonal = np.diag(information)
+    if not (np.isfinite(information).all() and (diagonal > 0).all()):
+        return None
+    scale = np.sqrt(np.outer(diagonal, diagonal))
+    if diagonal.size and np.linalg.eigvalsh(information / scale)[0] < 1e-13:
+        return None
+    return np.asarray(np.linalg.inv(information / scale) / scale)
+
+
+def delta_limits(
+    msy: float, slopes: Floats, covariance: Floats | None, freedom: int
+) -> tuple[float, float]:
+    """Student's 95% limits on the scale of ln MSY. NaN where the data set none."""
+    from scipy.special import stdtrit
+
+    if covariance is None or freedom < 1:
+        return math.nan, math.nan
+    reach = float(stdtrit(freedom, 0.975)) * math.sqrt(max(slopes @ covariance @ slopes, 0.0))
+    return (msy * math.exp(-reach), msy * math.exp(reach)) if reach < 30 else (math.nan, math.nan)

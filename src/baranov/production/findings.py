@@ -1,0 +1,150 @@
+"""What a comparison of production models should warn of."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+
+import numpy as np
+
+from baranov.data.checks import Check
+from baranov.language import _, quantity
+from baranov.production import estimate as found
+from baranov.production.estimate import Estimate
+from baranov.production.fit import solve
+from baranov.production.series import CatchSeries
+from baranov.production.settings import DYNAMIC, EQUILIBRIUM, Growth, Method, Production
+
+Key = tuple[Growth, Method]
+Estimates = Mapping[Key, Estimate]
+# Limits of MSY that lie further apart than this factor say little.
+WIDEST_INTERVAL = 10.0
+# An index that varies by less than this factor holds little contrast.
+LEAST_CONTRAST = 1.5
+
+
+def _vague(own: Estimate) -> bool:
+    return own.status == found.OK and not own.limits[1] < WIDEST_INTERVAL * own.limits[0]
+
+
+def note(method: str, own: Estimate) -> str:
+    """The words beside a row of the estimates."""
+    reasons = {
+        found.SIGNS: _("The coefficients have signs that no stock can have."),
+        found.BOUND: _("The data do not hold a parameter within its limits."),
+        found.UNCONVERGED: _("The search stopped short of a peak of the likelihood."),
+        found.TOO_FEW: _("There are too few years for this method."),
+        found.CONSTANT_EFFORT: _("Effort is constant."),
+        found.NO_FIT: _("No stock that can bear these catches was found."),
+    }
+    notes = [reasons.get(own.status.split(":")[0], "")]
+    if method in EQUILIBRIUM:
+        notes.append(_("Assumes equilibrium, which overstates MSY on a declining stock."))
+    if method in (*EQUILIBRIUM, *DYNAMIC) and not math.isnan(own.rival_msy):
+        rival = _("Another optimum fits almost as well, with an MSY of {msy}.")
+        notes.append(rival.format(msy=quantity(own.rival_msy)))
+    if _vague(own) and "recruits" not in own.others:
+        notes.append(_("The data hardly determine MSY."))
+    return " ".join(filter(None, notes))
+
+
+def _listed(keys: Iterable[Key]) -> str:
+    by_model: dict[str, list[str]] = {}
+    for model, method in keys:
+        by_model.setdefault(model, []).append(method)
+    return "; ".join(f"{model} ({', '.join(methods)})" for model, methods in by_model.items())
+
+
+def findings(
+    series: CatchSeries, settings: Production, estimates: Estimates, main: Key | None
+) -> Iterator[Check]:
+    """The checks of a comparison."""
+    sound = {key: own for key, own in estimates.items() if own.status == found.OK}
+    if not sound:
+        detail = _("No method gives a sound fit. These data do not determine MSY.")
+        yield Check("sound fits", "fail", detail)
+    for status in dict.fromkeys(own.status.split(":")[0] for own in estimates.values()):
+        if status != found.OK:
+            keys = [key for key, own in estimates.items() if own.status.startswith(status)]
+            detail = _("Left out of the summary: {fits}.").format(fits=_listed(keys))
+            yield Check(status, "warn", f"{note('', Estimate(status))} {detail}")
+    yield from _equilibrium(sound)
+    if vague := [key for key, own in sound.items() if _vague(own)]:
+        detail = _("The limits of MSY lie over ten times apart, or are not found, for: {fits}.")
+        yield Check("poorly determined", "warn", detail.format(fits=_listed(vague)))
+    if rivals := [key for key, own in sound.items() if not math.isnan(own.rival_msy)]:
+        detail = _("Another optimum fits almost as well, with another MSY, for: {fits}.")
+        yield Check("rival optima", "warn", detail.format(fits=_listed(rivals)))
+    yield from _data(series, settings)
+    if main:
+        yield from _main_fit(series, settings, main, estimates[main])
+    elif not set(settings.methods).isdisjoint(DYNAMIC):
+        detail = _(
+            "No dynamic fit that could be the main one is sound, so there is no stock status, "
+            'retrospective or projection. Try production.initial_depletion = "estimate", or priors.'
+        )
+        yield Check("main fit", "warn", detail)
+
+
+def _equilibrium(sound: Estimates) -> Iterator[Check]:
+    static, dynamic = (
+        [own.msy for key, own in sound.items() if key[1] in group] for group in (EQUILIBRIUM, DYNAMIC)
+    )
+    if static:
+        detail = _(
+            "The equilibrium, gulland and parabola methods take each year as an equilibrium, and "
+            "overstate MSY on a declining stock. Do not set a catch by them alone."
+        )
+        if dynamic:
+            detail += " " + _("Their median MSY is {static}; the dynamic methods' is {dynamic}.").format(
+                static=quantity(float(np.median(static))), dynamic=quantity(float(np.median(dynamic)))
+            )
+        yield Check("equilibrium", "warn", detail)
+
+
+def _data(series: CatchSeries, settings: Production) -> Iterator[Check]:
+    sources = series._fishery.sources
+    if sources and len(series._names) > 1:
+        detail = _(
+            'The regressions use one CPUE made from {sources}, in the units of "{name}". Effort is '
+            "the catch over that CPUE."
+        ).format(sources=", ".join(sources), name=series._names[series._fishery.reference])
+        yield Check("joined indices", "pass" if len(sources) == len(series._names) else "warn", detail)
+    contrast = max(np.nanmax(own.values) / np.nanmin(own.values) for own in series._indices)
+    if contrast < LEAST_CONTRAST:
+        detail = _("No index varies by more than a factor of {contrast:.2f}, which tells little of MSY.")
+        yield Check("contrast", "warn", detail.format(contrast=contrast))
+    led = [own.name for own in series._indices if own.lead and not own.at_start]
+    if led:
+        detail = _(
+            "The value of {names} in {year}, after the last catch, is used only by the methods "
+            "that read an index at the start of the year."
+        ).format(names=", ".join(led), year=series.years.stop)
+        yield Check("index after the catch", "pass", detail)
+
+
+def _main_fit(series: CatchSeries, settings: Production, main: Key, own: Estimate) -> Iterator[Check]:
+    detail = _("Stock status and projections are from {model} by {method}, whose status is: {status}.")
+    detail = detail.format(model=main[0], method=main[1], status=own.status)
+    yield Check("main fit", "pass" if own.status == found.OK else "fail", detail)
+    assert own.fishing is not None
+    if main[1] != "continuous" and own.fishing.max() > 1:
+        detail = _(
+            "A year's catch exceeds the estimated biomass. Annual steps suit such a stock badly: "
+            "prefer the continuous method."
+        )
+        yield Check("plausible F", "warn", detail)
+    if settings.initial_depletion is None and "initial_depletion" not in series._suggested:
+        freed = solve(series, settings.changed(initial_depletion="estimate"), *main)
+        gain = own.nll - freed.nll
+        if gain > 1.92:
+            detail = _(
+                "The stock is taken as unfished in {year}, but B1/K = {depletion:.2f} fits clearly "
+                'better, with an MSY of {msy}. Consider production.initial_depletion = "estimate".'
+            ).format(
+                year=series.years[0],
+                depletion=freed.others["initial_biomass"] / freed.k,
+                msy=quantity(freed.msy),
+            )
+        else:
+            detail = _("The stock is taken as unfished in {year}. The data do not speak against it.")
+            detail = detail.format(year=series.years[0])
+        yield Check("initial depletion", "warn" if gain > 1.92 else "pass", detail)

@@ -1,0 +1,160 @@
+"""One surplus-production model fitted by one method."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from baranov.data.equality import Record
+from baranov.data.settings import SettingError, refuse_name
+from baranov.errors import FitError, InputError
+from baranov.language import _
+from baranov.numerics.arrays import Floats
+from baranov.production import estimate as found
+from baranov.production.estimate import Estimate
+from baranov.production.regressions import regress
+from baranov.production.series import FEWEST_VALUES, CatchSeries
+from baranov.production.settings import DYNAMIC, Growth, Method, Production
+
+
+def solve(series: CatchSeries, settings: Production, model: Growth, method: Method) -> Estimate:
+    """Fit a series that has at least one index."""
+    if method not in DYNAMIC:
+        return regress(series._fishery, method, settings._shape(model), settings.gulland_years)
+    from baranov.production.observation_error import fit_trajectory
+    from baranov.production.problem import Problem
+    from baranov.production.state_space import fit_state_space
+
+    problem = Problem.pose(series, settings, model, method)
+    if method == "state-space":
+        return fit_state_space(problem, settings.priors)
+    return fit_trajectory(problem)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ProductionFit(Record):
+    """A fit by a dynamic method. `retrospective`, `bootstrap` and `diagnose` take it."""
+
+    series: CatchSeries
+    settings: Production
+    model: Growth
+    method: Method
+    _estimate: Estimate
+
+    def __post_init__(self) -> None:
+        if self._estimate.biomass is None:
+            raise FitError(
+                _("{model} by {method} could not be fitted: {status}.").format(
+                    model=self.model, method=self.method, status=self._estimate.status
+                )
+            )
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """`year, biomass, fishing_mortality, b_bmsy, f_fmsy, catch`; biomass is on 1 January."""
+        table = pd.DataFrame(self._series(), columns=list(self._quantities))
+        table.insert(0, "year", list(self._years))
+        return table
+
+    @property
+    def residuals(self) -> pd.DataFrame:
+        """`source, year, observed, fitted, residual` for every fitted value, with log residuals."""
+        observed, fitted = np.array([own.values for own in self.series._indices]), self._fitted
+        rows, columns = np.nonzero(~np.isnan(observed + fitted))
+        return pd.DataFrame(
+            {
+                "source": pd.Series([self._index_names[row] for row in rows], dtype=str),
+                "year": columns + self._years.start,
+                "observed": observed[rows, columns],
+                "fitted": fitted[rows, columns],
+                "residual": np.log(observed / fitted)[rows, columns],
+            }
+        )
+
+    def __repr__(self) -> str:
+        return f"<ProductionFit of {self.model} by {self.method}: {self._estimate.status}>"
+
+    @property
+    def _fitted(self) -> Floats:
+        assert self._estimate.fitted is not None
+        return self._estimate.fitted
+
+    @property
+    def _stock(self) -> Floats:
+        """What a projection needs, as in a draw."""
+        own = self._estimate
+        effort_q, process = own.fmsy / own.effort_msy, own.others.get("process_error", 0.0)
+        return np.array([own.r, own.k, own.shape, own.others["final_biomass"], effort_q, process])
+
+    # What follows is the diagnostics' protocol.
+
+    @property
+    def _years(self) -> range:
+        return self.series.years
+
+    @property
+    def _quantities(self) -> tuple[str, ...]:
+        from baranov.production.problem import QUANTITIES
+
+        return QUANTITIES
+
+    @property
+    def _size(self) -> int:
+        """Advice rests on B/Bmsy, which these models know far better than B."""
+        return self._quantities.index("b_bmsy")
+
+    @property
+    def _index_names(self) -> tuple[str, ...]:
+        return self.series._names
+
+    @property
+    def _doubtful(self) -> bool:
+        return self._estimate.status != found.OK
+
+    def _series(self) -> Floats:
+        from baranov.production.problem import series_of
+
+        own = self._estimate
+        assert own.biomass is not None and own.fishing is not None
+        return series_of(own.biomass, own.fishing, self.series._catch, own.r, own.k, own.shape)
+
+    def _on(self, series: CatchSeries) -> Self:
+        if not series._indices:
+            raise InputError(_("No index is left to fit."))
+        estimate = solve(series, self.settings, self.model, self.method)
+        return replace(self, series=series, _estimate=estimate)
+
+    def _refit(self, *, peel: int = 0, without: str | None = None) -> Self:
+        names = [name for name in self._index_names if name != without]
+        return self._on(self.series.select(last_year=self._years[-1 - peel], indices=names))
+
+    def _hindcast(self, peel: int) -> Mapping[str, Floats]:
+        """The catches up to the predicted year are taken as known."""
+        seen = len(self._years) - peel
+        whole = {own.name: own for own in self.series._indices}
+        cut = [own.until(seen + 1, seen + own.lead) for own in whole.values()]
+        kept = tuple(own for own in cut if own.count >= FEWEST_VALUES)
+        fit = self._on(replace(self.series.select(last_year=self._years[seen]), _indices=kept))
+        rows = {}
+        for own, fitted in zip(kept, fit._fitted, strict=True):
+            at, last = seen + whole[own.name].lead, own.values[own.values > 0][-1]
+            rows[own.name] = np.log([[whole[own.name].values[at], fitted[at], last]])
+        return rows
+
+    def _replicator(
+        self, seed: int, noise: Mapping[str, float]
+    ) -> Callable[[np.random.Generator], Mapping[str, Floats]]:
+        maker = self._estimate.working
+        if self.method == "state-space":
+            if noise:
+                raise SettingError(("noise",), _("the state-space method estimates its own errors."))
+            return maker.draw  # type: ignore[no-any-return]
+        for name in noise:
+            if name not in self._index_names:
+                refuse_name(("noise", name), name, self._index_names)
+        given = maker.problem.by_value([noise.get(name, np.nan) for name in self._index_names])
+        spreads = np.where(np.isnan(given), maker.spreads(), given)
+        return partial(maker.draw, spreads, np.inf if noise else maker.problem.freedom)

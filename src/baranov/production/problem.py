@@ -1,0 +1,182 @@
+"""What the three dynamic methods share: scaled data, bounds, and the making of an estimate."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from baranov.numerics.arrays import Floats, ratio
+from baranov.production import estimate as found
+from baranov.production.dynamics import CONTINUOUS, MID_YEAR, START
+from baranov.production.estimate import Estimate
+from baranov.production.series import CatchSeries
+from baranov.production.settings import Growth, Method, Production
+from baranov.production.trajectory import Observations
+
+# A point is ln r, ln K, m and ln(B1/K), with K in units of the largest catch.
+PARAMETERS = ("r", "k", "shape", "initial_depletion")
+# Annual steps oscillate without end beyond r = 2.
+LOWEST_R, HIGHEST_R, HIGHEST_CONTINUOUS_R = 0.005, 2.0, 5.0
+LOWEST_K, HIGHEST_K = 0.5, 1000.0
+LOWEST_DEPLETION, HIGHEST_DEPLETION = 0.02, 3.0
+# Beside other indices, one with few values could be fitted exactly and outweigh them all.
+FEW_VALUES, LEAST_ERROR_OF_FEW, LEAST_ERROR = 8, 0.05, 1e-6
+# An optimum this close in log likelihood, and this far off in MSY, is a rival.
+RIVAL_GAP, RIVAL_RATIO = 1.92, 1.1
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One dynamic method and model on one series."""
+
+    series: CatchSeries
+    seen: Observations
+    bounds: Floats  # (lower and upper, parameter); both the same for a fixed one
+    unit: float  # the largest catch
+    absolute: bool
+
+    @classmethod
+    def pose(cls, series: CatchSeries, settings: Production, model: Growth, method: Method) -> Self:
+        """Lay out the data for the kernels."""
+        continuous, indices = method == "continuous", series._indices
+        form = CONTINUOUS if continuous else START if settings.index_timing == "start" else MID_YEAR
+        unit = float(series._catch.max())
+        # The mean biomass of the year after the catch is unknown.
+        stops = [len(series.years) + (own.at_start or form == START) for own in indices]
+        years = [np.flatnonzero(own.values[:stop] > 0) for own, stop in zip(indices, stops, strict=True)]
+        counts = np.array([own.size for own in years])
+        weights = np.repeat([own.weight if continuous else 1.0 for own in indices], counts)
+        few = (counts < FEW_VALUES) & (len(indices) > 1)
+        floors = np.array([LEAST_ERROR]) if continuous else np.where(few, LEAST_ERROR_OF_FEW, LEAST_ERROR)
+        known_q = {**series._suggested.get("catchability", {}), **settings.catchability}
+        seen = Observations(
+            series._catch / unit,
+            form,
+            np.log(np.concatenate([own.values[at] for own, at in zip(indices, years, strict=True)])),
+            np.concatenate([own.errors[at] for own, at in zip(indices, years, strict=True)]) ** 2,
+            weights / np.mean([own.weight for own in indices]) if continuous else weights,
+            np.concatenate(years).astype(np.int64),
+            np.repeat([0 if own.at_start else 1 for own in indices], counts).astype(np.int64),
+            np.cumsum([0, *counts], dtype=np.int64),
+            np.array([0, len(indices)] if continuous else range(len(indices) + 1), np.int64),
+            floors**2,
+            np.log([known_q.get(own.name, math.nan) * unit for own in indices]),
+        )
+        shape = settings._shape(model)
+        depletion = settings.initial_depletion or series._suggested.get("initial_depletion", 1.0)
+        free = depletion == "estimate"
+        bounds = np.array(
+            [
+                np.log([LOWEST_R, HIGHEST_CONTINUOUS_R if continuous else HIGHEST_R]),
+                np.log([LOWEST_K, HIGHEST_K]),
+                [shape or found.LOWEST_SHAPE, shape or found.HIGHEST_SHAPE],
+                np.log([LOWEST_DEPLETION, HIGHEST_DEPLETION] if free else [float(depletion)] * 2),
+            ]
+        )
+        # A known q sets the scale, however light the fishing.
+        implied = seen.logs - np.repeat(seen.log_q, counts)
+        bounds[1, 1] = np.nanmax([bounds[1, 1], *(implied + math.log(10))])
+        absolute = continuous and (settings.loss or series._suggested.get("loss")) == "absolute"
+        return cls(series, seen, np.ascontiguousarray(bounds.T), unit, absolute)
+
+    @property
+    def free(self) -> Any:
+        """Which parameters are estimated."""
+        return self.bounds[0] < self.bounds[1]
+
+    @property
+    def freedom(self) -> int:
+        """Observations less the parameters of the expected indices."""
+        return int(self.seen.logs.size - self.free.sum() - np.isnan(self.seen.log_q).sum())
+
+    def by_value(self, by_index: Floats) -> Floats:
+        """Each index's number, beside each of its values."""
+        return np.repeat(by_index, np.diff(self.seen.starts))
+
+    def bounded(self, point: Floats) -> list[str]:
+        """The names of the estimated parameters that lie on a bound."""
+        near = (np.abs(self.bounds - point[:4]) < 1e-3).any(axis=0) & self.free
+        return [name for name, flag in zip(PARAMETERS, near, strict=True) if flag]
+
+    def stock(self, point: Floats) -> tuple[float, float, float]:
+        """r, K and m."""
+        return math.exp(point[0]), math.exp(point[1]) * self.unit, float(point[2])
+
+    def msy(self, point: Floats) -> float:
+        """MSY at a point."""
+        return found.maximum_yield(*self.stock(point))
+
+    def rival(self, ends: Sequence[tuple[float, Floats]]) -> float:
+        """The MSY of the best other optimum, given (loss, point) from the best down; else NaN."""
+        best = self.msy(ends[0][1])
+        for loss, point in ends[1:]:
+            apart = abs(math.log(self.msy(point) / best)) > math.log(RIVAL_RATIO)
+            if apart and loss < ends[0][0] + RIVAL_GAP:
+                return self.msy(point)
+        return math.nan
+
+    def path(self, levels: Floats) -> tuple[Floats, Floats]:
+        """Biomass and F."""
+        biomass = np.exp(levels) * self.unit
+        return biomass[0], ratio(self.series._catch, biomass[1, :-1])
+
+    def effort_q(self, log_q: Floats) -> float:
+        """F per unit of effort."""
+        fishery = self.series._fishery
+        return math.exp(log_q[fishery.reference]) / self.unit * fishery.scale
+
+    def estimate(
+        self,
+        point: Floats,
+        levels: Floats,
+        log_q: Floats,
+        errors: Floats,
+        others: Mapping[str, float],
+        **fields: Any,
+    ) -> Estimate:
+        """The estimate at a point, in the user's units."""
+        r, k, shape = self.stock(point)
+        biomass, fishing = self.path(levels)
+        q = np.exp(log_q) / self.unit
+        fitted = np.exp(log_q[:, None] + levels[[int(not own.at_start) for own in self.series._indices]])
+        if self.seen.form != START:
+            fitted[[not own.at_start for own in self.series._indices], -1] = np.nan
+        named = {"initial_biomass": float(biomass[0]), "final_biomass": float(biomass[-1])}
+        for name, own_q, error in zip(self.series._names, q, errors, strict=True):
+            named |= {f"q_{name}": float(own_q), f"sigma_{name}": float(error)}
+        return Estimate(
+            shape=shape,
+            msy=self.msy(point),
+            effort_msy=r / shape / self.effort_q(log_q),
+            r=r,
+            k=k,
+            q=float(q[self.series._fishery.reference]),
+            others={**named, **others},
+            biomass=biomass,
+            fishing=fishing,
+            fitted=fitted,
+            **fields,
+        )
+
+    def draw(self, point: Floats, levels: Floats, log_q: Floats, process: float) -> dict[str, Floats]:
+        """What the bootstrap keeps of a point: its series, and all that a projection needs."""
+        r, k, shape = self.stock(point)
+        biomass, fishing = self.path(levels)
+        series = series_of(biomass, fishing, self.series._catch, r, k, shape)
+        stock = np.array([r, k, shape, biomass[-1], self.effort_q(log_q), process])
+        return {"series": series, "stock": stock}
+
+
+QUANTITIES = ("biomass", "fishing_mortality", "b_bmsy", "f_fmsy", "catch")
+
+
+def series_of(
+    biomass: Floats, fishing: Floats, catch: Floats, r: float, k: float, shape: float
+) -> Floats:
+    """The `QUANTITIES` by catch year."""
+    start = biomass[: catch.size]
+    return np.array(
+        [start, fishing, start / (k * found.peak_share(shape)), fishing * shape / r, catch]
+    ).T

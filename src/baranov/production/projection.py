@@ -1,0 +1,126 @@
+"""The main fit carried forward under a constant catch or effort."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from baranov.data.checks import Check
+from baranov.data.settings import SettingError
+from baranov.language import _, quantity
+from baranov.numerics.arrays import Floats, writable
+from baranov.numerics.parallel import stream
+from baranov.production import estimate as found
+from baranov.production.fit import ProductionFit
+from baranov.production.result import Analysis
+
+LIMITS = (0.025, 0.975)
+
+
+class _Scenario(NamedTuple):
+    name: str
+    target: float  # as the user sees it
+    by_draw: Floats  # a catch or an F for each stock
+
+    @property
+    def by_catch(self) -> bool:
+        return self.name.endswith("catch")
+
+
+def _scenarios(fit: ProductionFit, stocks: Floats, last_f: Floats) -> Iterator[_Scenario]:
+    asked, ones = fit.settings.projection, np.ones(len(stocks))
+    for catch in dict.fromkeys(asked.catch):
+        yield _Scenario("catch", catch, catch * ones)
+    if asked.effort and np.isnan(stocks[0, 4]):
+        reason = _("no index shares a year with the effort, so effort cannot be turned into F.")
+        raise SettingError(("projection", "effort"), reason)
+    for effort in dict.fromkeys(asked.effort):
+        yield _Scenario("effort", effort, effort * stocks[:, 4])
+    if not asked.catch and not asked.effort:
+        yield _Scenario("last catch", fit.series._catch[-1], fit.series._catch[-1] * ones)
+        yield _Scenario("last F", last_f[0], last_f)
+        yield _Scenario("Fmsy", fit._estimate.fmsy, stocks[:, 0] / stocks[:, 2])
+
+
+def msy_of(stocks: Floats) -> Floats:
+    """The MSY of each draw."""
+    return np.array([found.maximum_yield(*row[:3]) for row in stocks])
+
+
+def status_table(fit: ProductionFit, draws: Any = None) -> pd.DataFrame:
+    """`name, value` of the reference points and the latest status, with `low, high` from draws."""
+    stocks, last_f = _stocks(fit, draws)
+    r, k, shape, biomass, effort_q = stocks.T[:5]
+    msy, fmsy = msy_of(stocks), r / shape
+    values = {
+        "msy": msy,
+        "effort_msy": fmsy / effort_q,
+        "bmsy": msy / fmsy,
+        "fmsy": fmsy,
+        "r": r,
+        "k": k,
+        "shape": shape,
+        "final_biomass": biomass,
+        "final_b_bmsy": biomass * fmsy / msy,
+        "last_f_fmsy": last_f / fmsy,
+    }
+    columns = _with_limits(np.array(list(values.values())).T)
+    return pd.DataFrame({"name": list(values)} | dict(zip(("value", "low", "high"), columns, strict=False)))
+
+
+def _stocks(fit: ProductionFit, draws: Any) -> tuple[Floats, Floats]:
+    """The fit's own stock and last F, then each draw's."""
+    column = fit._quantities.index("fishing_mortality")
+    stocks, last_f = fit._stock[None], fit._series()[-1:, column]
+    if draws is None:
+        return stocks, last_f
+    drawn = draws._arrays
+    return np.vstack([stocks, drawn["stock"]]), np.append(last_f, drawn["series"][:, -1, column])
+
+
+def _with_limits(values: Floats) -> list[Floats]:
+    """The first row, and the limits of the others if there are any."""
+    return [values[0], *(np.quantile(values[1:], LIMITS, axis=0) if len(values) > 1 else ())]
+
+
+def project(fit: ProductionFit, draws: Any = None) -> Analysis:
+    """`projections`: the fit's own path with no process error, and limits from `bootstrap`'s draws.
+
+    `risk_below_bmsy` and `risk_shortfall` are the shares of draws under Bmsy, and unable to give
+    the catch, in that year. Every scenario meets the same process errors.
+    """
+    from baranov.production.dynamics import CONTINUOUS, MID_YEAR, START, carry_forward
+
+    stocks, last_f = _stocks(fit, draws)
+    years = fit._years.stop + np.arange(fit.settings.projection.years)
+    normal = np.zeros((len(stocks), years.size))
+    if draws is not None:
+        normal[1:] = stream(draws.seed, "projection", 0).standard_normal((years.size, len(stocks) - 1)).T
+    shocks = np.exp(normal * stocks[:, 5:])
+    form = START if fit.settings.index_timing == "start" else MID_YEAR
+    form = CONTINUOUS if fit.method == "continuous" else form
+    fmsy = stocks[:, :1] / stocks[:, 2:3]
+    bmsy = msy_of(stocks)[:, None] / fmsy
+    parts, checks = [], []
+    for scenario in _scenarios(fit, stocks, last_f):
+        targets = writable(scenario.by_draw)
+        futures = carry_forward(writable(stocks), targets, scenario.by_catch, form, shocks)
+        biomass, catch, fishing = np.moveaxis(futures, -1, 0)
+        short = (catch if scenario.by_catch else fishing) < targets[:, None] * (1 - 1e-9)
+        columns: dict[str, Any] = {"scenario": scenario.name, "target": float(scenario.target), "year": years}
+        paths = {"biomass": biomass, "catch": catch, "b_bmsy": biomass / bmsy, "f_fmsy": fishing / fmsy}
+        for name, values in paths.items():
+            columns |= zip((name, name + "_low", name + "_high"), _with_limits(values), strict=False)
+        if draws is not None:
+            columns["risk_below_bmsy"] = np.mean(biomass[1:] < bmsy[1:], axis=0)
+            columns["risk_shortfall"] = short[1:].mean(axis=0)
+        parts.append(pd.DataFrame(columns))
+        labels = {"scenario": scenario.name, "target": quantity(scenario.target)}
+        if short[0].any():
+            detail = _("Under {scenario} {target}, the stock is too small to meet the target in {year}.")
+            checks.append(Check("projection target", "warn", detail.format(**labels, year=years[short[0]][0])))
+        elif (share := short.any(axis=1).mean()) > 0.05:
+            detail = _("Under {scenario} {target}, {share:.0%} of the draws cannot meet the target.")
+            checks.append(Check("projection target", "warn", detail.format(**labels, share=share)))
+    return Analysis({"projections": pd.concat(parts, ignore_index=True)}, tuple(checks))

@@ -1,0 +1,168 @@
+"""A stock's catches, effort and abundance indices, by year."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+
+from baranov.data.checks import Check
+from baranov.data.equality import FrozenMap, Record
+from baranov.data.settings import SettingError, refuse_name
+from baranov.errors import InputError
+from baranov.language import _, span
+from baranov.numerics.arrays import Floats, frozen, known_mean, positive_log, ratio
+from baranov.production.log_linear import fit_factors, linked
+
+FEWEST_YEARS = 5
+# An index with fewer values says nothing about change.
+FEWEST_VALUES = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Abundance(Record):
+    """One index. Its arrays run one year past the catch, with NaN in the gaps."""
+
+    name: str
+    values: Floats
+    errors: Floats  # standard errors of the logarithm; 0 where none is given
+    weight: float = 1.0  # in the continuous method
+    at_start: bool = False  # known to follow the biomass at the start of the year
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "values", frozen(self.values))
+        object.__setattr__(self, "errors", frozen(self.errors))
+
+    @property
+    def count(self) -> int:
+        """The number of values."""
+        return int(np.sum(self.values > 0))
+
+    def until(self, years: int, seen: int) -> Self:
+        """The index beside `years` catches, without its values from position `seen` on."""
+        values = np.where(np.arange(years + 1) < seen, self.values[: years + 1], np.nan)
+        return replace(self, values=values, errors=self.errors[: years + 1])
+
+    @property
+    def lead(self) -> int:
+        """1 if the index has a value in the year after the catch."""
+        return int(self.values[-1] > 0)
+
+
+class Fishery(NamedTuple):
+    """The one CPUE and effort that the regressions and the projections of effort use."""
+
+    cpue: Floats
+    effort: Floats
+    reference: int  # the index whose q is reported
+    scale: float  # this CPUE per unit of that index
+    sources: tuple[str, ...]  # the indices from which it was made; none if effort was given
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CatchSeries(Record):
+    """Catches, with effort or abundance indices if there are any. Make one by `read_catch_series`."""
+
+    years: range
+    _catch: Floats
+    _effort: Floats | None = None
+    _indices: tuple[Abundance, ...] = ()
+    _notes: tuple[Check, ...] = ()
+    # Settings that came with the data, in an ASPIC file. The user's own come first.
+    _suggested: Mapping[str, Any] = field(default_factory=lambda: FrozenMap({}))
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "_catch", frozen(self._catch))
+        if self._effort is not None:
+            object.__setattr__(self, "_effort", frozen(self._effort))
+        if len(self.years) < FEWEST_YEARS:
+            raise InputError(
+                _("Too few years: there are {count} with a catch, and {least} are needed.").format(
+                    count=len(self.years), least=FEWEST_YEARS
+                )
+            )
+        if not np.any(self._catch > 0):
+            raise InputError(_("The catch is zero in every year. Check the catch column."))
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """`year, catch`, then `effort`, the indices and their `se_` columns, as they are used."""
+        columns = [("catch", np.append(self._catch, np.nan))]
+        if self._effort is not None:
+            columns.append(("effort", np.append(self._effort, np.nan)))
+        for index in self._indices:
+            columns.append((index.name, index.values))
+            if index.errors.any():
+                columns.append(("se_" + index.name, index.errors + 0 * index.values))
+        rows = len(self.years) + max((index.lead for index in self._indices), default=0)
+        years = np.arange(self.years.start, self.years.stop + 1)
+        return pd.DataFrame({"year": years, **dict(columns)}).iloc[:rows].copy()
+
+    def select(
+        self,
+        *,
+        first_year: int | None = None,
+        last_year: int | None = None,
+        indices: Iterable[str] | None = None,
+    ) -> Self:
+        """Fewer years or indices. An index that runs a year past the catch keeps that lead."""
+        for name, year in (("first_year", first_year), ("last_year", last_year)):
+            if year is not None and year not in self.years:
+                reason = _("the catches cover {years}.").format(years=span(self.years))
+                raise SettingError((name,), reason)
+        names = self._names if indices is None else tuple(indices)
+        for name in names:
+            if name not in self._names:
+                refuse_name(("indices",), name, self._names)
+        start = 0 if first_year is None else first_year - self.years.start
+        stop = len(self.years) if last_year is None else last_year - self.years.start + 1
+        cut = [own.until(stop, stop + own.lead) for own in self._indices if own.name in names]
+        cut = [replace(own, values=own.values[start:], errors=own.errors[start:]) for own in cut]
+        short = [own.name for own in cut if own.count < FEWEST_VALUES]
+        return replace(
+            self,
+            years=self.years[start:stop],
+            _catch=self._catch[start:stop],
+            _effort=None if self._effort is None else self._effort[start:stop],
+            _indices=tuple(own for own in cut if own.name not in short),
+            _notes=(*self._notes, *map(short_index, short)),
+        )
+
+    @property
+    def _names(self) -> tuple[str, ...]:
+        return tuple(index.name for index in self._indices)
+
+    @cached_property
+    def _fishery(self) -> Fishery:
+        """Catch over effort where effort is given; otherwise, the indices joined into one."""
+        logs = np.log([index.values[:-1] for index in self._indices])
+        seen = ~np.isnan(logs)
+        if self._effort is not None:
+            cpue = np.exp(positive_log(ratio(self._catch, self._effort)))
+            gaps = np.log(cpue) - logs
+            offsets = known_mean(gaps, 1)
+            misfit = known_mean((gaps - offsets[:, None]) ** 2, 1)
+            best = int(np.argmin(np.nan_to_num(misfit, nan=np.inf)))
+            return Fishery(cpue, self._effort, best, float(np.exp(offsets[best])), ())
+        group = max(linked(seen), key=lambda members: seen[members].any(axis=0).sum())
+        reference = int(max(group, key=lambda member: seen[member].sum()))
+        cpue = self._indices[reference].values[:-1]
+        if len(group) > 1:
+            rows, columns = np.nonzero(seen[group])
+            years, codes = np.unique(columns, return_inverse=True)
+            effects = fit_factors(logs[group][rows, columns], [codes, rows]).effects
+            cpue = np.full(len(self.years), np.nan)
+            cpue[years] = np.exp(effects[0] + effects[1][group.index(reference)])
+        sources = tuple(self._names[member] for member in group)
+        return Fishery(cpue, self._catch / cpue, reference, 1.0, sources)
+
+    def __repr__(self) -> str:
+        return f"<CatchSeries {span(self.years)}, indices {list(self._names)}>"
+
+
+def short_index(name: str) -> Check:
+    """The note that an index is left out."""
+    detail = _('"{name}" has fewer than two values in the years used, and is left out.')
+    return Check("short index", "warn", detail.format(name=name))
