@@ -19,7 +19,12 @@ from baranov.language import _
 from baranov.numerics.arrays import Floats
 from baranov.production.series import FEWEST_VALUES, Abundance, CatchSeries, short_index
 
-_MODELS = {"LOGISTIC": "schaefer", "FOX": "fox", "GENFIT": "pella-tomlinson", "GENGRID": "pella-tomlinson"}
+_MODELS = {
+    "LOGISTIC": "schaefer",
+    "FOX": "fox",
+    "GENFIT": "pella-tomlinson",
+    "GENGRID": "pella-tomlinson",
+}
 _LOSSES = {"SSE": "squares", "LAV": "absolute"}
 # Effort or CPUE with catch; then biomass or an index at the start, on average and at the end.
 _KINDS = ("CE", "CC", "B0", "B1", "B2", "I0", "I1", "I2")
@@ -99,7 +104,7 @@ def is_aspic(path: Path) -> bool:
 
 
 def read_aspic(path: Path) -> CatchSeries:
-    """The catches summed over the series, each series' index, and the model that the file asks for."""
+    """The catches summed over the series, each series' index, and the file's own model."""
     notes: list[Check] = []
     lines = _Lines(read_text(path, notes), path.name)
     if lines.words()[0] not in ("FIT", "BOT", "IRF"):
@@ -121,7 +126,9 @@ def read_aspic(path: Path) -> CatchSeries:
     for _part in range(count):
         parts.append(_read_series(lines, length, parts))
     if lines.another_row():
-        raise lines.refusal(_("the {count} years that it declares, and no more").format(count=length))
+        raise lines.refusal(
+            _("the {count} years that it declares, and no more").format(count=length)
+        )
 
     years, effort, indices, known_q = parts[0].years, None, [], {}
     for part, weight, q, free in zip(parts, weights, catchabilities, flags[3:], strict=True):
@@ -154,7 +161,7 @@ def read_aspic(path: Path) -> CatchSeries:
         "{initial_depletion}, with its weights and any fixed q. Its starting values, limits and "
         "penalty on B1 above K are not used. Negative and zero indices are gaps."
     )
-    notes.append(Check("ASPIC file", "pass", detail.format(**suggested)))
+    notes.append(Check("assumption", "pass", detail.format(**suggested)))
     if conditioning != "YLD" or not all(flags[1:3]):
         detail = _(
             "The file conditions on effort, or fixes MSY or K. Here the catch is taken as known "

@@ -32,7 +32,9 @@ def index_columns(
     notes: list[Check],
 ) -> list[Column]:
     """The named columns; or else all that hold numbers and are not known to be something else."""
-    rest = [own for own in sheet.columns if own not in used and own.role not in ("year", "se", "cv")]
+    rest = [
+        own for own in sheet.columns if own not in used and own.role not in ("year", "se", "cv")
+    ]
     rest = [own for own in rest if own not in sheet.having("effort")[:1]]
     if names is not None:
         titles = [own.title for own in rest] + [DERIVED] * bool(sheet.having("effort"))
@@ -48,7 +50,9 @@ def index_columns(
         detail = _("{titles} add up to the catch, so they are its parts and not indices.")
         notes.append(Check("columns", "pass", detail.format(titles=quoted(unknown))))
         rest, unknown = [own for own in rest if own not in unknown], []
-    varied = [own for own, row in zip(unknown, values, strict=False) if np.unique(row[row > 0]).size > 1]
+    varied = [
+        own for own, row in zip(unknown, values, strict=False) if np.unique(row[row > 0]).size > 1
+    ]
     chosen = [
         own
         for own in rest
@@ -99,7 +103,7 @@ def read_abundance(
     if kept:
         detail = _("The indices of abundance are: {names}.")
         listed = ", ".join(f'"{own.name}"' for own in kept)
-        notes.append(Check("columns", "pass", detail.format(names=listed)))
+        notes.append(Check("assumption", "pass", detail.format(names=listed)))
     return effort, kept
 
 
@@ -107,7 +111,9 @@ def positive_index(name: str, values: Floats, years: range, notes: list[Check]) 
     """An index in which zeros and negative codes are gaps."""
     if (gaps := np.flatnonzero(values <= 0)).size:
         detail = _('"{name}" is zero or negative in {years}. Those values are taken as missing.')
-        notes.append(Check("zero index", "warn", detail.format(name=name, years=runs(gaps + years.start))))
+        notes.append(
+            Check("zero index", "warn", detail.format(name=name, years=runs(gaps + years.start)))
+        )
     return np.where(values > 0, values, np.nan)
 
 
@@ -117,8 +123,14 @@ def catch_rate(
     """Catch over effort as an index, and the effort without zeros beside a catch."""
     odd = (catch * effort == 0) & (catch + effort > 0)
     if odd.any():
-        detail = _("In {years} the catch or the effort is zero, but not both. Those years give no CPUE.")
-        notes.append(Check("zero effort", "warn", detail.format(years=runs(np.flatnonzero(odd) + years.start))))
+        detail = _(
+            "In {years} the catch or the effort is zero, but not both. Those years give no CPUE."
+        )
+        notes.append(
+            Check(
+                "zero effort", "warn", detail.format(years=runs(np.flatnonzero(odd) + years.start))
+            )
+        )
     cpue = ratio(np.where(catch > 0, catch, np.nan), effort)
     return np.append(cpue, np.nan), np.where(odd & (effort == 0), np.nan, effort)
 
@@ -172,7 +184,10 @@ def _errors(
             detail = (
                 _('"{title}" is too large for a CV, and is read as a percentage.')
                 if column.role == "cv"
-                else _('"{title}" is too large for the error of a logarithm, and is read in the units of its index.')
+                else _(
+                    '"{title}" is too large for the error of a logarithm, and is read in the '
+                    "units of its index."
+                )
             )
             notes.append(Check("standard errors", "warn", detail.format(title=column.title)))
             given = np.sqrt(np.log1p((given / (100 if column.role == "cv" else values[name])) ** 2))
@@ -186,5 +201,7 @@ def _errors(
             detail = detail.format(title=column.title, years=runs(gaps + years.start))
             notes.append(Check("standard errors", "warn", detail))
         errors[name] = np.where(known, given, np.median(given[known]))
-    left_out(unused, notes, _("Head the errors of an index NAME as se_NAME.") if all_indices else "")
+    left_out(
+        unused, notes, _("Head the errors of an index NAME as se_NAME.") if all_indices else ""
+    )
     return errors

@@ -78,12 +78,16 @@ def read_production_input(
             notes.append(Check("catch series", "warn", str(error)))
     if indices is not None:
         raise SettingError(("indices",), _("the table has no catch series."))
-    left_out([own for own in sheet.columns if own.role not in ("year", "spawners", "recruits")], notes)
+    left_out(
+        [own for own in sheet.columns if own.role not in ("year", "spawners", "recruits")], notes
+    )
     return ProductionInput(None, pairs, tuple(notes))
 
 
 def _usable(roles: set[str]) -> bool:
-    return "year" in roles or ("recruits" in roles and not roles.isdisjoint(("spawners", "species")))
+    return "year" in roles or (
+        "recruits" in roles and not roles.isdisjoint(("spawners", "species"))
+    )
 
 
 def _with_spawners(sheet: Sheet) -> Sheet:
@@ -112,7 +116,10 @@ def _one_species(sheet: Sheet, species: str | None, notes: list[Check]) -> Sheet
     catches = sheet.having("catch") or sheet.having("landings")
     totals = [own for own in catches if own.rest in ("", "total", "общий", "всего")]
     if len(totals) == 1 and len(catches) > 1 and species is None:
-        parts = [own._replace(role="other") if own in catches and own not in totals else own for own in sheet.columns]
+        parts = [
+            own._replace(role="other") if own in catches and own not in totals else own
+            for own in sheet.columns
+        ]
         return Sheet(sheet.records, parts)
     if all(own.role in ("year", "", "other") for own in sheet.columns) and sheet.having(""):
         catches = sheet.having("")
@@ -123,7 +130,11 @@ def _one_species(sheet: Sheet, species: str | None, notes: list[Check]) -> Sheet
             refuse_name(("species",), species, [])
         return sheet
     names = [own.rest or own.title for own in catches]
-    chosen = _choose(names, species and (plain_words(species) if plain_words(species) in names else species), notes)
+    chosen = _choose(
+        names,
+        species and (plain_words(species) if plain_words(species) in names else species),
+        notes,
+    )
     catch = catches[names.index(chosen)]
     if len(catches) > 1 and species is None:
         detail = _('If {titles} are parts of one stock\'s catch, add their sum as "catch".')
@@ -162,7 +173,9 @@ def _years(sheet: Sheet) -> Integers:
                 else _("Keep one row for each year.")
             )
             raise InputError(
-                _("{place}: the year {year} is repeated; it is also on line {line}. {remedy}").format(
+                _(
+                    "{place}: the year {year} is repeated; it is also on line {line}. {remedy}"
+                ).format(
                     place=records.place(row),
                     year=year,
                     line=records.rows[first[year]].line,
@@ -172,9 +185,9 @@ def _years(sheet: Sheet) -> Integers:
     if np.ptp(years) >= MOST_YEARS:
         odd = int(np.argmax(np.abs(years - np.median(years))))
         raise InputError(
-            _("{place}: the year {year} makes the series longer than {limit} years. Correct it.").format(
-                place=records.place(odd), year=years[odd], limit=MOST_YEARS
-            )
+            _(
+                "{place}: the year {year} makes the series longer than {limit} years. Correct it."
+            ).format(place=records.place(odd), year=years[odd], limit=MOST_YEARS)
         )
     return years
 
@@ -199,9 +212,9 @@ def _catches(sheet: Sheet, notes: list[Check]) -> tuple[Floats, list[Column]]:
     parts = sheet.having("landings")[:1]
     if not parts:
         raise InputError(
-            _("{place}: no column is headed catch. Give that name to the column of catches.").format(
-                place=sheet.records.grid.place(sheet.records.header)
-            )
+            _(
+                "{place}: no column is headed catch. Give that name to the column of catches."
+            ).format(place=sheet.records.grid.place(sheet.records.header))
         )
     catch = sheet.amounts(parts[0])
     for column in sheet.having("discards")[:1]:
@@ -256,9 +269,9 @@ def _filled(catch: Floats, years: range, notes: list[Check]) -> Floats:
     missing = runs(gaps + years.start)
     if gaps.size > MOST_FILLED * catch.size:
         raise InputError(
-            _("The catch is missing in {years}. Give it for those years, with 0 for no fishing.").format(
-                years=missing
-            )
+            _(
+                "The catch is missing in {years}. Give it for those years, with 0 for no fishing."
+            ).format(years=missing)
         )
     detail = _(
         "The catch is missing in {years}, and is interpolated between its neighbours. If there "

@@ -25,14 +25,16 @@ TableSource = str | Path | pd.DataFrame
 _WORDS = {
     "cv": "cv",
     "se": "se|sd|stderr|ошибка",
-    "cpue": r"[cl]pue\d*|catch (?:rate|per \w+(?: effort)?|effort)|(?:вылов|улов)\w* на \w+(?: усилия)?",
+    "cpue": r"[cl]pue\d*|catch (?:rate|per \w+(?: effort)?|effort)|"
+    r"(?:вылов|улов)\w* на \w+(?: усилия)?",
     "other": "rate|tac|quota|price|оду|квота|цена",
     "effort": "effort|усилие|усилия",
     "catch": "catch|catches|yield|вылов|улов|уловы",
     "landings": "landings?|harvest|выгрузк[аи]",
     "discards": "discards?|выбросы",
     "recruits": "recruits?|recruitment|пополнение|рекруты",
-    "spawners": r"ssb|spawn\w*|escapement|производител\w+|нерестов\w+ (?:запас|биомасса)|родител\w+",
+    "spawners": r"ssb|spawn\w*|escapement|"
+    r"производител\w+|нерестов\w+ (?:запас|биомасса)|родител\w+",
     "index": r"index\d*|survey\d*|biomass|abundance|индекс|съемка|биомасса|численность",
 }
 # ... and these only as the whole of it.
@@ -70,7 +72,11 @@ def describe(title: str, key: str = "") -> Column:
         if re.fullmatch(pattern, words) or re.fullmatch(pattern, column_name(title)):
             return Column(key, title, role, "")
     for role, pattern in _WORDS.items():
-        text = whole if role in ("cv", "se") and re.search(r"\b(?:cv|se)\)?$", title.lower()) else words
+        text = (
+            whole
+            if role in ("cv", "se") and re.search(r"\b(?:cv|se)\)?$", title.lower())
+            else words
+        )
         if re.search(rf"\b(?:{pattern})\b", text):
             rest = re.sub(rf"\b(?:{pattern})\b", "", whole, count=1)
             return Column(key, title, role, " ".join(rest.split()))
@@ -103,7 +109,8 @@ class Sheet(NamedTuple):
         for row in np.flatnonzero(values < 0)[:1]:
             raise InputError(
                 _(
-                    '{place}: "{title}" is negative, {value:g}. Correct it, or leave the cell empty '
+                    '{place}: "{title}" is negative, {value:g}. Correct it, or leave the cell '
+                    "empty "
                     "if the value is missing."
                 ).format(place=self.records.place(row), title=column.title, value=values[row])
             )
@@ -116,7 +123,9 @@ def read_sheet(
     """The one table whose header has the wanted roles. `needs` says in words what they are."""
     if isinstance(source, pd.DataFrame):
         frame = source.reset_index() if source.index.name else source
-        grids = [text_grid("sep=,\n" + frame.to_csv(index=False, float_format="%.17e"), Path("table"))]
+        grids = [
+            text_grid("sep=,\n" + frame.to_csv(index=False, float_format="%.17e"), Path("table"))
+        ]
     else:
         opened = open_source(Path(source))
         grids = [opened.sheet] if opened.sheet else read_grids(opened.path, notes)
@@ -136,9 +145,9 @@ def read_sheet(
         )
     if len(found) > 1:
         raise InputError(
-            _("{name} has {count} sheets that could be meant. Name one, as in {name}#{sheet}.").format(
-                name=name, count=len(found), sheet=found[0][0].grid.name
-            )
+            _(
+                "{name} has {count} sheets that could be meant. Name one, as in {name}#{sheet}."
+            ).format(name=name, count=len(found), sheet=found[0][0].grid.name)
         )
     records, own = found[0]
     notes += own
@@ -159,9 +168,16 @@ def _years_down(grid: Grid) -> Grid:
         headed = bool(row.cells[0]) and describe(row.cells[0]).role == "year"
         calendar = not row.cells[0] and all(1800 < (label or 0) < 2200 for label in labels)
         if len(labels) > 2 and None not in labels and (headed or calendar):
-            below = [["year", *row.cells[1:]], *(own.cells for own in grid.rows[at + 1 :] if any(own.cells[1:]))]
-            turned = [Row(line, list(cells)) for line, cells in enumerate(zip(*below, strict=True), 1)]
-            source = _("{source} (years across, so read columns for lines)").format(source=grid.source)
+            below = [
+                ["year", *row.cells[1:]],
+                *(own.cells for own in grid.rows[at + 1 :] if any(own.cells[1:])),
+            ]
+            turned = [
+                Row(line, list(cells)) for line, cells in enumerate(zip(*below, strict=True), 1)
+            ]
+            source = _("{source} (years across, so read columns for lines)").format(
+                source=grid.source
+            )
             return replace(grid, source=source, rows=turned)
         if any(cell and describe(cell).role == "year" for cell in row.cells) and all(row.cells[:2]):
             break
@@ -177,4 +193,6 @@ def left_out(columns: list[Column], notes: list[Check], remedy: str = "") -> Non
     """Say which columns are not used."""
     if columns:
         detail = _("These columns are not used: {titles}.").format(titles=quoted(columns))
-        notes.append(Check("unused columns", "warn" if remedy else "pass", f"{detail} {remedy}".strip()))
+        notes.append(
+            Check("unused columns", "warn" if remedy else "pass", f"{detail} {remedy}".strip())
+        )

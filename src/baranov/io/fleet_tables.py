@@ -17,10 +17,26 @@ from baranov.numerics.arrays import ratio
 from baranov.production.fleets import FleetRecords
 
 # Columns that the log-linear model takes as factors unless others are named.
-_FACTORS = (
-    "month|quarter|season|area|zone|region|subarea|division|gear|daynight|"
-    "месяц|квартал|сезон|район|зона|подрайон|орудие|орудие лова"
-).split("|")
+_FACTORS = [
+    "month",
+    "quarter",
+    "season",
+    "area",
+    "zone",
+    "region",
+    "subarea",
+    "division",
+    "gear",
+    "daynight",
+    "месяц",
+    "квартал",
+    "сезон",
+    "район",
+    "зона",
+    "подрайон",
+    "орудие",
+    "орудие лова",
+]
 _FLEETS = ("gear", "country", "nation", "name", "орудие", "орудие лова", "страна")
 
 
@@ -44,7 +60,9 @@ def read_fleets(
         table, used = _paired(sheet)
     elif not (sheet.having("year") and catches and efforts and (fleets or len(catches) > 1)):
         place = sheet.records.grid.place(sheet.records.header)
-        raise InputError(_("{place}: a column is missing. {needs}").format(place=place, needs=needs))
+        raise InputError(
+            _("{place}: a column is missing. {needs}").format(place=place, needs=needs)
+        )
     elif fleets and len(catches) > 1 and not sheet.having("species"):
         owners = {own.rest: own for own in efforts}
         pairs = [(own, owners.get(own.rest, efforts[0])) for own in catches]
@@ -64,7 +82,9 @@ def read_fleets(
     rest = [own for own in sheet.columns if own not in used]
     chosen = [own for own in rest if plain_words(own.title) in _FACTORS]
     if factors is not None:
-        chosen = [_named(Sheet(sheet.records, rest), "factors", name) for name in dict.fromkeys(factors)]
+        chosen = [
+            _named(Sheet(sheet.records, rest), "factors", name) for name in dict.fromkeys(factors)
+        ]
     if "year" not in table and factors:
         raise SettingError(("factors",), _("paired hauls have no further factors."))
     left_out([own for own in rest if own not in chosen], notes)
@@ -98,7 +118,11 @@ def _levels(sheet: Sheet, column: Column, required: bool) -> list[str]:
                 place=sheet.records.place(texts.index("")), title=column.title
             )
         )
-    wholes = {text: whole_number(text) for text in set(texts) if text.endswith((".0", "e+00", "e+01", "e+02", "e+03"))}
+    wholes = {
+        text: whole_number(text)
+        for text in set(texts)
+        if text.endswith((".0", "e+00", "e+01", "e+02", "e+03"))
+    }
     names = [text if wholes.get(text) is None else str(wholes[text]) for text in texts]
     return names if required else ["" if is_missing(name) else name for name in names]
 
@@ -117,8 +141,12 @@ def _amounts(sheet: Sheet, catch: Column, effort: Column | None) -> pd.DataFrame
     return pd.DataFrame({"year": years, "catch": catches, "effort": efforts})
 
 
-def _stacked(sheet: Sheet, label: str, pairs: Sequence[tuple[Column, Column | None]]) -> pd.DataFrame:
-    parts = [_amounts(sheet, *pair).assign(**{label: pair[0].rest or pair[0].title}) for pair in pairs]
+def _stacked(
+    sheet: Sheet, label: str, pairs: Sequence[tuple[Column, Column | None]]
+) -> pd.DataFrame:
+    parts = [
+        _amounts(sheet, *pair).assign(**{label: pair[0].rest or pair[0].title}) for pair in pairs
+    ]
     return pd.concat(parts, ignore_index=True)
 
 
@@ -128,7 +156,9 @@ def _paired(sheet: Sheet) -> tuple[pd.DataFrame, list[Column]]:
     vessels = sheet.having("", "cpue", "index")
     hauls = np.arange(len(sheet.records.rows))
     parts = [
-        pd.DataFrame({"haul": hauls, "fleet": own.title, "catch": sheet.amounts(own), "effort": 1.0})
+        pd.DataFrame(
+            {"haul": hauls, "fleet": own.title, "catch": sheet.amounts(own), "effort": 1.0}
+        )
         for own in vessels
     ]
     if len(parts) < 2:

@@ -12,7 +12,7 @@ from baranov.errors import InputError
 from baranov.language import N_, _
 from baranov.numerics.arrays import Floats
 from baranov.numerics.parallel import stream
-from baranov.production.cycles import LEVEL, find_cycle
+from baranov.production.cycles import LEVEL, cycle_text, find_cycle
 from baranov.production.result import Analysis
 from baranov.production.series import CatchSeries
 
@@ -43,15 +43,14 @@ def analyse_catches(
 
     These describe the fishery, not the stock: the forecast is not a sustainable catch.
     """
-    from statsmodels.tsa.stattools import acf
-
     settings = CatchAnalysis() if settings is None else settings
     catch, years, count = series._catch, np.array(series.years), len(series.years)
     if count < FEWEST_YEARS:
         raise InputError(
-            _("Too few years to analyse the catch series: there are {count}, and {least} are needed.").format(
-                count=count, least=FEWEST_YEARS
-            )
+            _(
+                "Too few years to analyse the catch series: there are {count}, and {least} are "
+                "needed."
+            ).format(count=count, least=FEWEST_YEARS)
         )
     detrended = settings.detrend == "linear"
     time = np.arange(count + settings.forecast_years)
@@ -59,11 +58,15 @@ def analyse_catches(
     level = line if detrended else np.full(time.size, catch.mean())
     values = catch - level[:count]
     if values.std() < 1e-9 * catch.mean():
-        raise InputError(_("The catch does not vary about its level, so it has no series to analyse."))
-    correlations = acf(values / values.std(), nlags=count // 2, fft=False)
-    autoregression, forecast = _autoregression(values, settings)
+        raise InputError(
+            _("The catch does not vary about its level, so it has no series to analyse.")
+        )
+    correlations = np.correlate(values, values, "full")[count - 1 :][: count // 2 + 1] / (
+        values @ values
+    )
+    autoregression, forecast = _autoregression(values, correlations, settings)
     centre, reach = level[count:] + forecast[0], NORMAL_95 * forecast[1]
-    cycle = find_cycle(values, detrended, stream(seed, "red noise", 0))
+    cycle = find_cycle(values, detrended, stream(seed, "red noise"))
     frequencies = np.fft.rfftfreq(count)[1:]
     power = np.abs(np.fft.rfft(values)[1:]) ** 2 / count
     red = 1 / np.abs(1 - cycle.persistence * np.exp(-2j * np.pi * frequencies)) ** 2
@@ -80,29 +83,35 @@ def analyse_catches(
             "autocorrelation": correlations[1:],
             "band": NORMAL_95 / np.sqrt(count),
         },
-        "autoregression": {"lag": np.arange(1, autoregression.size + 1), "coefficient": autoregression},
+        "autoregression": {
+            "lag": np.arange(1, autoregression.size + 1),
+            "coefficient": autoregression,
+        },
         "catch_forecast": {
             "year": years[0] + time[count:],
             "catch": np.maximum(centre, 0),
             "catch_low": np.maximum(centre - reach, 0),
             "catch_high": np.maximum(centre + reach, 0),
         },
-        "periodogram": {"period": 1 / frequencies, "power": power, "red_noise": red * np.mean(power / red)},
-        "cycle_scan": {"period": cycle.periods, "strength": cycle.strengths, "threshold": cycle.threshold},
+        "periodogram": {
+            "period": 1 / frequencies,
+            "power": power,
+            "red_noise": red * np.mean(power / red),
+        },
+        "cycle_scan": {
+            "period": cycle.periods,
+            "strength": cycle.strengths,
+            "threshold": cycle.threshold,
+        },
         "cycle": {
             "period": [cycle.period],
             "p_value": cycle.p_value,
-            "significant": "yes" if significant else "no",
+            "significant": significant,
             "red_noise_ar1": cycle.persistence,
             "periodogram_peak": 1 / frequencies[np.argmax(power)],
         },
     }
-    detail = (
-        _("The catch has a cycle of {period:.1f} years that red noise does not explain (p = {p:.3f}).")
-        if significant
-        else _("The dominant period of the catch, {period:.1f} years, could be red noise (p = {p:.3f}).")
-    )
-    checks = [Check("catch cycle", "pass", detail.format(period=cycle.period, p=cycle.p_value))]
+    checks = [Check("catch cycle", "pass", cycle_text(cycle.period, cycle.p_value, significant))]
     if not detrended and (share := line[:count].var() / catch.var()) > STRONG_TREND:
         detail = _(
             "A straight line explains {share:.0%} of the variance of the catch, and a trend looks "
@@ -113,25 +122,28 @@ def analyse_catches(
     return Analysis(frames, (*checks, *series._notes))
 
 
-def _autoregression(values: Floats, settings: CatchAnalysis) -> tuple[Floats, Floats]:
+def _autoregression(
+    values: Floats, correlations: Floats, settings: CatchAnalysis
+) -> tuple[Floats, Floats]:
     """The Yule-Walker coefficients, and the forecast above its standard error."""
-    from statsmodels.regression.linear_model import yule_walker
+    from scipy.linalg import solve_toeplitz
 
     count, most = values.size, values.size // 3
     if settings.order != "auto" and settings.order > most:
         reason = _("{count} years allow an order of at most {most}.").format(count=count, most=most)
         raise SettingError(("order",), reason)
     orders = range(min(most, 10) + 1) if settings.order == "auto" else [settings.order]
-    fits = [
-        yule_walker(values, order, method="mle") if order else (np.zeros(0), values.std())
-        for order in orders
-    ]
-    coefficients, error = min(fits, key=lambda fit: count * np.log(fit[1]) + fit[0].size)
+    fits = []
+    for order in orders:
+        later = correlations[1 : order + 1]
+        solved = solve_toeplitz(correlations[:order], later) if order else later
+        fits.append((solved, float(values.var() * (1 - solved @ later))))
+    coefficients, innovation = min(fits, key=lambda fit: count * np.log(fit[1]) + 2 * fit[0].size)
     order = coefficients.size
     # The path that the last values lead to, and that which one unit shock leads to.
     paths = np.zeros((2, count + settings.forecast_years))
     paths[0, :count], paths[1, count - 1] = values, 1.0
     for year in range(count, paths.shape[1]):
         paths[:, year] = paths[:, year - order : year] @ coefficients[::-1]
-    variance = error**2 * count / (count - order - 1) * np.cumsum(paths[1, count - 1 : -1] ** 2)
+    variance = innovation * count / (count - order - 1) * np.cumsum(paths[1, count - 1 : -1] ** 2)
     return coefficients, np.array([paths[0, count:], np.sqrt(variance)])

@@ -1,13 +1,12 @@
 """Several models and methods on one fishery, side by side, as Lokshina compared them."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from baranov.data.checks import Check
 from baranov.data.settings import SettingError, refuse_name
 from baranov.errors import InputError
 from baranov.language import _
@@ -32,8 +31,6 @@ from baranov.production.settings import (
 NUMBERS = ("effort_msy", "bmsy", "fmsy", "r", "k", "q", "shape")
 _TRUSTED: tuple[Method, ...] = ("state-space", "observation-error", "continuous")
 _GROUPS = {"equilibrium": EQUILIBRIUM, "difference": DIFFERENCE, "dynamic": DYNAMIC}
-# Half the 95% point of chi-squared with one degree of freedom.
-DECISIVE = 1.92
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,25 +51,30 @@ class Comparison(Analysis):
         """One fit by a dynamic method, for the diagnostics; by default, the main one."""
         keys = [key for key in self._estimates if key[1] in DYNAMIC]
         keys = [key for key in keys if model in (None, key[0]) and method in (None, key[1])]
-        key = self._main if self._main in keys else _main_fit({own: self._estimates[own] for own in keys})
+        key = (
+            self._main
+            if self._main in keys
+            else _main_fit({own: self._estimates[own] for own in keys})
+        )
         if not keys:
             raise InputError(
-                _("No such fit was made. Choose a model that was fitted by one of: {methods}.").format(
-                    methods=", ".join(DYNAMIC)
-                )
+                _(
+                    "No such fit was made. Choose a model that was fitted by one of: {methods}."
+                ).format(methods=", ".join(DYNAMIC))
             )
         key = key or keys[0]
         return ProductionFit(self.series, self.settings, *key, self._estimates[key])
 
     def _with(
-        self, limits: tuple[float, float] | None = None, extra: Mapping[Key, Estimate] | None = None
+        self, limits: tuple[float, float] | None, per_recruit: Estimate | None
     ) -> "Comparison":
-        """With the bootstrap's limits for the main fit's MSY, or with other models' yields."""
-        estimates = {**self._estimates, **(extra or {})}  # type: ignore[dict-item]
-        drawn = None
-        if limits and self._main:
-            drawn, estimates[self._main] = self._main, replace(estimates[self._main], limits=limits)
-        table = estimates_table(estimates, drawn)
+        """With the bootstrap's limits for the main fit's MSY, and Beverton and Holt's yield."""
+        estimates: dict[Any, Estimate] = dict(self._estimates)
+        if per_recruit:
+            estimates["beverton-holt", "yield-per-recruit"] = per_recruit
+        if limits:
+            estimates[self._main] = replace(estimates[self._main], limits=limits)
+        table = estimates_table(estimates, self._main, "bootstrap" if limits else "delta")
         tables = {**self._tables, "estimates": table, "summary": summary_table(table)}
         return replace(self, _tables=tables)
 
@@ -98,8 +100,10 @@ def compare_production(series: CatchSeries, settings: Production | None = None) 
                 "needs 4, and the dynamic methods need 6."
             ).format(count=int(np.sum(series._fishery.cpue > 0)))
         )
-    main = _main_fit(_candidates(estimates, series, settings), bool(settings.model and settings.method))
-    table = estimates_table(estimates)
+    main = _main_fit(
+        _candidates(estimates, series, settings), bool(settings.model and settings.method)
+    )
+    table = estimates_table(estimates, main, "delta")
     tables = {
         "estimates": table,
         "summary": summary_table(table),
@@ -123,7 +127,8 @@ def _require_information(series: CatchSeries, settings: Production) -> None:
         raise InputError(
             _(
                 "Effort is constant, so the data cannot show how the stock answers to fishing. Add "
-                "years with other efforts, or set production.indices = [] to analyse the catch alone."
+                "years with other efforts, or set production.indices = [] to analyse the catch "
+                "alone."
             )
         )
     if settings.index_timing != "start" and all(own.at_start for own in series._indices):
@@ -131,9 +136,13 @@ def _require_information(series: CatchSeries, settings: Production) -> None:
 
 
 def _candidates(estimates: Estimates, series: CatchSeries, settings: Production) -> Estimates:
-    """The dynamic fits that the settings allow, narrowed to an ASPIC file's own if that is sound."""
+    """The dynamic fits that the settings allow, or an ASPIC file's own if that is sound."""
     keys = [key for key in estimates if key[1] in DYNAMIC]
-    keys = [key for key in keys if settings.model in (None, key[0]) and settings.method in (None, key[1])]
+    keys = [
+        key
+        for key in keys
+        if settings.model in (None, key[0]) and settings.method in (None, key[1])
+    ]
     for part, name in ((1, "method"), (0, "model")):
         asked = [key for key in keys if key[part] == series._suggested.get(name)]
         keys = asked if any(estimates[key].status == found.OK for key in asked) else keys
@@ -143,7 +152,11 @@ def _candidates(estimates: Estimates, series: CatchSeries, settings: Production)
 def _main_fit(estimates: Estimates, insist: bool = False) -> Key | None:
     """The sound fit by the most trusted method, and by that the likelier of Schaefer and Fox."""
     return min(
-        (key for key, own in estimates.items() if own.status == found.OK or (insist and own.msy > 0)),
+        (
+            key
+            for key, own in estimates.items()
+            if own.status == found.OK or (insist and own.msy > 0)
+        ),
         key=lambda key: (
             key[0] == "pella-tomlinson",
             _TRUSTED.index(key[1]),
@@ -153,24 +166,28 @@ def _main_fit(estimates: Estimates, insist: bool = False) -> Key | None:
     )
 
 
-def estimates_table(estimates: Estimates, drawn: Key | None = None) -> pd.DataFrame:
-    """`estimates.csv`. `drawn` is the fit whose limits come from the bootstrap."""
-    rows = [
-        {"model": model, "method": method, "msy": own.msy}
-        | {"msy_low": own.limits[0], "msy_high": own.limits[1]}
-        | {name: float(getattr(own, name)) for name in NUMBERS}
-        | {"status": own.status}
-        | {"interval": "none" if math.isnan(own.limits[0]) else "bootstrap" if (model, method) == drawn else "delta"}
-        | {"note": note(method, own)}
-        for (model, method), own in estimates.items()
-    ]
+def estimates_table(estimates: Estimates, main: Key | None, main_interval: str) -> pd.DataFrame:
+    """`estimates.csv`."""
+    rows = []
+    for key, own in estimates.items():
+        interval = main_interval if key == main else "delta"
+        rows.append(
+            {"model": key[0], "method": key[1], "msy": own.msy}
+            | {"msy_low": own.limits[0], "msy_high": own.limits[1]}
+            | {name: float(getattr(own, name)) for name in NUMBERS}
+            | {"status": own.status, "main": key == main}
+            | {"interval": "none" if math.isnan(own.limits[0]) else interval}
+            | {"note": note(key[1], own)}
+        )
     return pd.DataFrame(rows)
 
 
 def summary_table(estimates: pd.DataFrame) -> pd.DataFrame:
     """The range of the sound MSYs over the largest, and their farthest from the mean over that."""
     sound = estimates[estimates["status"] == found.OK]
-    groups = {"all": sound} | {name: sound[sound["method"].isin(own)] for name, own in _GROUPS.items()}
+    groups = {"all": sound} | {
+        name: sound[sound["method"].isin(own)] for name, own in _GROUPS.items()
+    }
     rows = []
     for name, group in groups.items():
         if len(group):
@@ -178,7 +195,14 @@ def summary_table(estimates: pd.DataFrame) -> pd.DataFrame:
             low, high, mean = msy.min(), msy.max(), msy.mean()
             spreads = (high - low) / high, max(high - mean, mean - low) / mean
             rows.append((name, msy.size, low, high, mean, np.median(msy), *spreads))
-    numbers = ["msy_min", "msy_max", "msy_mean", "msy_median", "spread_of_largest", "spread_of_mean"]
+    numbers = [
+        "msy_min",
+        "msy_max",
+        "msy_mean",
+        "msy_median",
+        "spread_of_largest",
+        "spread_of_mean",
+    ]
     table = pd.DataFrame(rows, columns=["methods", "fits", *numbers])
     return table.astype({"methods": str, "fits": np.int64} | dict.fromkeys(numbers, float))
 
@@ -192,15 +216,19 @@ def _choice_table(series: CatchSeries, settings: Production, estimates: Estimate
     rows = []
     for method in ("equilibrium", *DYNAMIC):
         pair = [
-            solve(series, settings, model, method) if method == "equilibrium" else estimates.get((model, method))
+            solve(series, settings, model, method)
+            if method == "equilibrium"
+            else estimates.get((model, method))
             for model in MODELS[:2]
         ]
         if pair[0] and pair[1] and pair[0].status == pair[1].status == found.OK:
             gap = pair[0].nll - pair[1].nll
-            evidence = "strong" if abs(gap) > DECISIVE else "weak"
+            evidence = "strong" if abs(gap) > found.DECISIVE else "weak"
             rows.append((method, pair[0].nll, pair[1].nll, MODELS[int(gap > 0)], evidence))
     table = pd.DataFrame(rows, columns=["method", "schaefer_nll", "fox_nll", "choice", "evidence"])
-    return table.astype(dict.fromkeys(table.columns, str) | {"schaefer_nll": float, "fox_nll": float})
+    return table.astype(
+        dict.fromkeys(table.columns, str) | {"schaefer_nll": float, "fox_nll": float}
+    )
 
 
 def _parameters_table(estimates: Estimates) -> pd.DataFrame:

@@ -13,7 +13,9 @@ def curve_tables(comparison: Comparison) -> dict[str, pd.DataFrame]:
     """`catch_effort`, and for each sound fit its sustained yield against effort and biomass."""
     series, fishery = comparison.series, comparison.series._fishery
     observed = {"year": list(series.years), "catch": series._catch}
-    tables = {"catch_effort": pd.DataFrame(observed | {"effort": fishery.effort, "cpue": fishery.cpue})}
+    tables = {
+        "catch_effort": pd.DataFrame(observed | {"effort": fishery.effort, "cpue": fishery.cpue})
+    }
     sound = {key: own for key, own in comparison._estimates.items() if own.status == found.OK}
     peaks = [own.effort_msy for own in sound.values() if own.effort_msy > 0]
     reach = 1.25 * float(np.max(np.nan_to_num(fishery.effort)))
@@ -23,10 +25,14 @@ def curve_tables(comparison: Comparison) -> dict[str, pd.DataFrame]:
         labels = {"model": model, "method": method}
         if own.effort_msy > 0:
             cpue = found.equilibrium_cpue(own, effort)
-            by_effort.append(pd.DataFrame(labels | {"effort": effort, "cpue": cpue, "yield": cpue * effort}))
+            by_effort.append(
+                pd.DataFrame(labels | {"effort": effort, "cpue": cpue, "yield": cpue * effort})
+            )
         if own.k > 0:
             biomass = np.linspace(1e-3, 1, POINTS) ** 1.5 * own.k
-            by_biomass.append(pd.DataFrame(labels | {"biomass": biomass, "yield": found.surplus(own, biomass)}))
+            by_biomass.append(
+                pd.DataFrame(labels | {"biomass": biomass, "yield": found.surplus(own, biomass)})
+            )
     for name, parts in (("effort_curves", by_effort), ("biomass_curves", by_biomass)):
         if parts:
             tables[name] = pd.concat(parts, ignore_index=True)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from baranov.language import _
 from baranov.numerics.arrays import Floats, ratio
 
 SIMULATIONS = 999
@@ -83,7 +84,24 @@ def find_cycle(values: Floats, trend: bool, random: np.random.Generator) -> Cycl
         median = np.median(_persistence(_red_noise(persistence, shocks), basis))
         persistence = float(np.clip(persistence + estimate - median, -0.99, 0.99))
     noise = _red_noise(persistence, shocks)
-    greatest = np.concatenate([_strengths(own, basis, waves).max(axis=1) for own in np.array_split(noise, 5)])
+    greatest = np.concatenate(
+        [_strengths(own, basis, waves).max(axis=1) for own in np.array_split(noise, 5)]
+    )
     p_value = (1 + np.sum(greatest >= strengths.max())) / (SIMULATIONS + 1)
     threshold = np.sort(greatest)[-round(LEVEL * (SIMULATIONS + 1))]
     return Cycle(1 / frequencies, strengths, float(threshold), float(p_value), persistence)
+
+
+def cycle_text(period: float, p_value: float, significant: bool) -> str:
+    """The outcome in words."""
+    return (
+        _(
+            "The catch has a cycle of {period:.1f} years that red noise does not explain (p = "
+            "{p:.3f})."
+        )
+        if significant
+        else _(
+            "The dominant period of the catch, {period:.1f} years, could be red noise (p = "
+            "{p:.3f})."
+        )
+    ).format(period=period, p=p_value)

@@ -35,6 +35,10 @@ def _share_after(gap: float, r: float, power: float, fishing: float, time: float
 
 @lean
 def _mean_share(gap: float, r: float, power: float, fishing: float) -> float:
+    """The year's mean B/K: in closed form for Schaefer, else by Gauss-Legendre quadrature."""
+    if power == 1:
+        rate = r - fishing
+        return math.log1p(r / (1 + gap) * (math.expm1(rate) / rate if rate != 0 else 1.0)) / r
     total = 0.0
     for node in range(_NODES.size):
         total += _WEIGHTS[node] * _share_after(gap, r, power, fishing, _NODES[node])

@@ -18,6 +18,8 @@ from baranov.numerics.arrays import Floats
 OK, SIGNS, BOUND, UNCONVERGED = "ok", "impossible signs", "on a bound", "not converged"
 TOO_FEW, CONSTANT_EFFORT, NO_FIT = "too few years", "constant effort", "no fit"
 LOWEST_SHAPE, HIGHEST_SHAPE = 1e-6, 10.0
+# A gap in log likelihood that counts: half the 95% point of chi-squared on one degree of freedom.
+DECISIVE = 1.92
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ import numpy as np
 from baranov.data.checks import Check
 from baranov.language import _, quantity
 from baranov.production import estimate as found
-from baranov.production.estimate import Estimate
+from baranov.production.estimate import DECISIVE, Estimate
 from baranov.production.fit import solve
 from baranov.production.series import CatchSeries
 from baranov.production.settings import DYNAMIC, EQUILIBRIUM, Growth, Method, Production
@@ -38,7 +38,7 @@ def note(method: str, own: Estimate) -> str:
     notes = [reasons.get(own.status.split(":")[0], "")]
     if method in EQUILIBRIUM:
         notes.append(_("Assumes equilibrium, which overstates MSY on a declining stock."))
-    if method in (*EQUILIBRIUM, *DYNAMIC) and not math.isnan(own.rival_msy):
+    if not math.isnan(own.rival_msy):
         rival = _("Another optimum fits almost as well, with an MSY of {msy}.")
         notes.append(rival.format(msy=quantity(own.rival_msy)))
     if _vague(own) and "recruits" not in own.others:
@@ -86,7 +86,8 @@ def findings(
 
 def _equilibrium(sound: Estimates) -> Iterator[Check]:
     static, dynamic = (
-        [own.msy for key, own in sound.items() if key[1] in group] for group in (EQUILIBRIUM, DYNAMIC)
+        [own.msy for key, own in sound.items() if key[1] in group]
+        for group in (EQUILIBRIUM, DYNAMIC)
     )
     if static:
         detail = _(
@@ -94,8 +95,11 @@ def _equilibrium(sound: Estimates) -> Iterator[Check]:
             "overstate MSY on a declining stock. Do not set a catch by them alone."
         )
         if dynamic:
-            detail += " " + _("Their median MSY is {static}; the dynamic methods' is {dynamic}.").format(
-                static=quantity(float(np.median(static))), dynamic=quantity(float(np.median(dynamic)))
+            detail += " " + _(
+                "Their median MSY is {static}; the dynamic methods' is {dynamic}."
+            ).format(
+                static=quantity(float(np.median(static))),
+                dynamic=quantity(float(np.median(dynamic))),
             )
         yield Check("equilibrium", "warn", detail)
 
@@ -107,10 +111,14 @@ def _data(series: CatchSeries, settings: Production) -> Iterator[Check]:
             'The regressions use one CPUE made from {sources}, in the units of "{name}". Effort is '
             "the catch over that CPUE."
         ).format(sources=", ".join(sources), name=series._names[series._fishery.reference])
-        yield Check("joined indices", "pass" if len(sources) == len(series._names) else "warn", detail)
+        yield Check(
+            "joined indices", "pass" if len(sources) == len(series._names) else "warn", detail
+        )
     contrast = max(np.nanmax(own.values) / np.nanmin(own.values) for own in series._indices)
     if contrast < LEAST_CONTRAST:
-        detail = _("No index varies by more than a factor of {contrast:.2f}, which tells little of MSY.")
+        detail = _(
+            "No index varies by more than a factor of {contrast:.2f}, which tells little of MSY."
+        )
         yield Check("contrast", "warn", detail.format(contrast=contrast))
     led = [own.name for own in series._indices if own.lead and not own.at_start]
     if led:
@@ -121,8 +129,12 @@ def _data(series: CatchSeries, settings: Production) -> Iterator[Check]:
         yield Check("index after the catch", "pass", detail)
 
 
-def _main_fit(series: CatchSeries, settings: Production, main: Key, own: Estimate) -> Iterator[Check]:
-    detail = _("Stock status and projections are from {model} by {method}, whose status is: {status}.")
+def _main_fit(
+    series: CatchSeries, settings: Production, main: Key, own: Estimate
+) -> Iterator[Check]:
+    detail = _(
+        "Stock status and projections are from {model} by {method}, whose status is: {status}."
+    )
     detail = detail.format(model=main[0], method=main[1], status=own.status)
     yield Check("main fit", "pass" if own.status == found.OK else "fail", detail)
     assert own.fishing is not None
@@ -135,7 +147,7 @@ def _main_fit(series: CatchSeries, settings: Production, main: Key, own: Estimat
     if settings.initial_depletion is None and "initial_depletion" not in series._suggested:
         freed = solve(series, settings.changed(initial_depletion="estimate"), *main)
         gain = own.nll - freed.nll
-        if gain > 1.92:
+        if gain > DECISIVE:
             detail = _(
                 "The stock is taken as unfished in {year}, but B1/K = {depletion:.2f} fits clearly "
                 'better, with an MSY of {msy}. Consider production.initial_depletion = "estimate".'
@@ -145,6 +157,10 @@ def _main_fit(series: CatchSeries, settings: Production, main: Key, own: Estimat
                 msy=quantity(freed.msy),
             )
         else:
-            detail = _("The stock is taken as unfished in {year}. The data do not speak against it.")
+            detail = _(
+                "The stock is taken as unfished in {year}. The data do not speak against it."
+            )
             detail = detail.format(year=series.years[0])
-        yield Check("initial depletion", "warn" if gain > 1.92 else "pass", detail)
+        yield Check(
+            *(("initial depletion", "warn") if gain > DECISIVE else ("assumption", "pass")), detail
+        )

@@ -150,7 +150,9 @@ class ProductionFit(Record):
         maker = self._estimate.working
         if self.method == "state-space":
             if noise:
-                raise SettingError(("noise",), _("the state-space method estimates its own errors."))
+                raise SettingError(
+                    ("noise",), _("the state-space method estimates its own errors.")
+                )
             return maker.draw  # type: ignore[no-any-return]
         for name in noise:
             if name not in self._index_names:

@@ -1,4 +1,4 @@
-"""Least squares on factors alone: a log catch rate as a sum of effects (Robson 1966; Gavaris 1980)."""
+"""A log catch rate as a sum of factors' effects, by least squares (Robson 1966; Gavaris 1980)."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -18,6 +18,7 @@ from baranov.production.trajectory import Observations, Working, descend, new_wo
 _FIRST_R = (0.03, 0.08, 0.2, 0.4, 0.8, 1.5)
 # Absolute values are approached through ever sharper hyperbolas.
 _BLURS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
+_BLURS_OF_A_DRAW = 3
 _STEPS = 400
 # A fit has converged if no step promises more log likelihood than this.
 CONVERGED = 1e-3
@@ -33,9 +34,9 @@ class End(NamedTuple):
     information: Floats
 
 
-def _descent(problem: Problem, seen: Observations, start: Floats) -> End:
+def _descent(problem: Problem, seen: Observations, start: Floats, blurs: int = len(_BLURS)) -> End:
     point, work, information = start.copy(), new_working(seen), np.zeros((4, 4))
-    for blur in _BLURS if problem.absolute else (0.0,):
+    for blur in _BLURS[:blurs] if problem.absolute else (0.0,):
         loss, gain = descend(point, problem.bounds, seen, blur, _STEPS, work, information)
     if problem.absolute and loss < math.inf:  # the Laplace distribution's likelihood
         scale = loss / seen.logs.size
@@ -133,13 +134,15 @@ class Refitter:
         own = problem.by_value(self.errors) ** 2 * seen.logs.size / problem.freedom
         return np.asarray(np.sqrt((seen.known + own) / seen.weights))
 
-    def draw(self, spreads: Floats, freedom: float, random: np.random.Generator) -> dict[str, Floats]:
+    def draw(
+        self, spreads: Floats, freedom: float, random: np.random.Generator
+    ) -> dict[str, Floats]:
         """One refit. The errors' size is drawn too, from its own degrees of freedom, if finite."""
         problem = self.problem
         size = math.sqrt(freedom / random.chisquare(freedom)) if freedom < math.inf else 1.0
         noise = size * spreads * random.standard_normal(spreads.size)
         seen = problem.seen._replace(logs=self.expected + noise)
-        end = _descent(problem, seen, self.point)
+        end = _descent(problem, seen, self.point, _BLURS_OF_A_DRAW)
         if not end.loss < math.inf:
             raise FitError(_("No stock that can bear these catches was found."))
         draw = problem.draw(end.point, end.work.levels, end.work.log_q, 0.0)

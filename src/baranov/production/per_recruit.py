@@ -26,10 +26,14 @@ class BevertonHolt(Settings):
     """The nine parameters of the classical yield-per-recruit model."""
 
     w_infinity: Positive = Field(description=N_("Von Bertalanffy's greatest weight."))
-    k: Annotated[Positive, Field(le=20)] = Field(description=N_("Von Bertalanffy's growth rate, per year."))
+    k: Annotated[Positive, Field(le=20)] = Field(
+        description=N_("Von Bertalanffy's growth rate, per year.")
+    )
     t0: Number = Field(0.0, description=N_("Von Bertalanffy's age of zero weight."))
     m: Annotated[Positive, Field(le=20)] = Field(description=N_("Natural mortality, per year."))
-    f: Annotated[NonNegative, Field(le=HIGHEST_F)] | None = Field(None, description=N_("The present fishing mortality."))
+    f: Annotated[NonNegative, Field(le=HIGHEST_F)] | None = Field(
+        None, description=N_("The present fishing mortality.")
+    )
     recruit_age: Age = Field(description=N_("Age at recruitment."))
     capture_age: Age = Field(description=N_("Age at first capture."))
     exit_age: Age | None = Field(
@@ -98,8 +102,12 @@ def yield_per_recruit(model: BevertonHolt) -> Analysis:
     if model.f is not None:
         points["present"] = model.f
         if model.f > points["Fmax"]:
-            detail = _("The present F, {f:.3g}, is above Fmax, {fmax:.3g}: less fishing would yield more.")
-            checks.append(Check("growth overfishing", "warn", detail.format(f=model.f, fmax=points["Fmax"])))
+            detail = _(
+                "The present F, {f:.3g}, is above Fmax, {fmax:.3g}: less fishing would yield more."
+            )
+            checks.append(
+                Check("growth overfishing", "warn", detail.format(f=model.f, fmax=points["Fmax"]))
+            )
     highest = math.ceil(np.nanmax([1.0, 4 * model.m, *(1.5 * value for value in points.values())]))
     fishing = np.arange(100 * highest + 1) / 100
     # An unfished cohort's biomass peaks at the critical age, beyond which waiting only loses yield.

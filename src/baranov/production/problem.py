@@ -23,8 +23,8 @@ LOWEST_K, HIGHEST_K = 0.5, 1000.0
 LOWEST_DEPLETION, HIGHEST_DEPLETION = 0.02, 3.0
 # Beside other indices, one with few values could be fitted exactly and outweigh them all.
 FEW_VALUES, LEAST_ERROR_OF_FEW, LEAST_ERROR = 8, 0.05, 1e-6
-# An optimum this close in log likelihood, and this far off in MSY, is a rival.
-RIVAL_GAP, RIVAL_RATIO = 1.92, 1.1
+# An optimum that is not decisively worse, and this far off in MSY, is a rival.
+RIVAL_RATIO = 1.1
 
 
 @dataclass(frozen=True)
@@ -45,16 +45,24 @@ class Problem:
         unit = float(series._catch.max())
         # The mean biomass of the year after the catch is unknown.
         stops = [len(series.years) + (own.at_start or form == START) for own in indices]
-        years = [np.flatnonzero(own.values[:stop] > 0) for own, stop in zip(indices, stops, strict=True)]
+        years = [
+            np.flatnonzero(own.values[:stop] > 0) for own, stop in zip(indices, stops, strict=True)
+        ]
         counts = np.array([own.size for own in years])
         weights = np.repeat([own.weight if continuous else 1.0 for own in indices], counts)
         few = (counts < FEW_VALUES) & (len(indices) > 1)
-        floors = np.array([LEAST_ERROR]) if continuous else np.where(few, LEAST_ERROR_OF_FEW, LEAST_ERROR)
+        floors = (
+            np.array([LEAST_ERROR])
+            if continuous
+            else np.where(few, LEAST_ERROR_OF_FEW, LEAST_ERROR)
+        )
         known_q = {**series._suggested.get("catchability", {}), **settings.catchability}
         seen = Observations(
             series._catch / unit,
             form,
-            np.log(np.concatenate([own.values[at] for own, at in zip(indices, years, strict=True)])),
+            np.log(
+                np.concatenate([own.values[at] for own, at in zip(indices, years, strict=True)])
+            ),
             np.concatenate([own.errors[at] for own, at in zip(indices, years, strict=True)]) ** 2,
             weights / np.mean([own.weight for own in indices]) if continuous else weights,
             np.concatenate(years).astype(np.int64),
@@ -113,7 +121,7 @@ class Problem:
         best = self.msy(ends[0][1])
         for loss, point in ends[1:]:
             apart = abs(math.log(self.msy(point) / best)) > math.log(RIVAL_RATIO)
-            if apart and loss < ends[0][0] + RIVAL_GAP:
+            if apart and loss < ends[0][0] + found.DECISIVE:
                 return self.msy(point)
         return math.nan
 
@@ -140,7 +148,9 @@ class Problem:
         r, k, shape = self.stock(point)
         biomass, fishing = self.path(levels)
         q = np.exp(log_q) / self.unit
-        fitted = np.exp(log_q[:, None] + levels[[int(not own.at_start) for own in self.series._indices]])
+        fitted = np.exp(
+            log_q[:, None] + levels[[int(not own.at_start) for own in self.series._indices]]
+        )
         if self.seen.form != START:
             fitted[[not own.at_start for own in self.series._indices], -1] = np.nan
         named = {"initial_biomass": float(biomass[0]), "final_biomass": float(biomass[-1])}
@@ -160,7 +170,9 @@ class Problem:
             **fields,
         )
 
-    def draw(self, point: Floats, levels: Floats, log_q: Floats, process: float) -> dict[str, Floats]:
+    def draw(
+        self, point: Floats, levels: Floats, log_q: Floats, process: float
+    ) -> dict[str, Floats]:
         """What the bootstrap keeps of a point: its series, and all that a projection needs."""
         r, k, shape = self.stock(point)
         biomass, fishing = self.path(levels)

@@ -66,7 +66,9 @@ def status_table(fit: ProductionFit, draws: Any = None) -> pd.DataFrame:
         "last_f_fmsy": last_f / fmsy,
     }
     columns = _with_limits(np.array(list(values.values())).T)
-    return pd.DataFrame({"name": list(values)} | dict(zip(("value", "low", "high"), columns, strict=False)))
+    return pd.DataFrame(
+        {"name": list(values)} | dict(zip(("value", "low", "high"), columns, strict=False))
+    )
 
 
 def _stocks(fit: ProductionFit, draws: Any) -> tuple[Floats, Floats]:
@@ -96,7 +98,9 @@ def project(fit: ProductionFit, draws: Any = None) -> Analysis:
     years = fit._years.stop + np.arange(fit.settings.projection.years)
     normal = np.zeros((len(stocks), years.size))
     if draws is not None:
-        normal[1:] = stream(draws.seed, "projection", 0).standard_normal((years.size, len(stocks) - 1)).T
+        normal[1:] = (
+            stream(draws.seed, "projection").standard_normal((years.size, len(stocks) - 1)).T
+        )
     shocks = np.exp(normal * stocks[:, 5:])
     form = START if fit.settings.index_timing == "start" else MID_YEAR
     form = CONTINUOUS if fit.method == "continuous" else form
@@ -108,19 +112,36 @@ def project(fit: ProductionFit, draws: Any = None) -> Analysis:
         futures = carry_forward(writable(stocks), targets, scenario.by_catch, form, shocks)
         biomass, catch, fishing = np.moveaxis(futures, -1, 0)
         short = (catch if scenario.by_catch else fishing) < targets[:, None] * (1 - 1e-9)
-        columns: dict[str, Any] = {"scenario": scenario.name, "target": float(scenario.target), "year": years}
-        paths = {"biomass": biomass, "catch": catch, "b_bmsy": biomass / bmsy, "f_fmsy": fishing / fmsy}
+        columns: dict[str, Any] = {
+            "scenario": scenario.name,
+            "target": float(scenario.target),
+            "year": years,
+        }
+        paths = {
+            "biomass": biomass,
+            "catch": catch,
+            "b_bmsy": biomass / bmsy,
+            "f_fmsy": fishing / fmsy,
+        }
         for name, values in paths.items():
-            columns |= zip((name, name + "_low", name + "_high"), _with_limits(values), strict=False)
+            columns |= zip(
+                (name, name + "_low", name + "_high"), _with_limits(values), strict=False
+            )
         if draws is not None:
             columns["risk_below_bmsy"] = np.mean(biomass[1:] < bmsy[1:], axis=0)
             columns["risk_shortfall"] = short[1:].mean(axis=0)
         parts.append(pd.DataFrame(columns))
         labels = {"scenario": scenario.name, "target": quantity(scenario.target)}
         if short[0].any():
-            detail = _("Under {scenario} {target}, the stock is too small to meet the target in {year}.")
-            checks.append(Check("projection target", "warn", detail.format(**labels, year=years[short[0]][0])))
+            detail = _(
+                "Under {scenario} {target}, the stock is too small to meet the target in {year}."
+            )
+            checks.append(
+                Check("projection target", "warn", detail.format(**labels, year=years[short[0]][0]))
+            )
         elif (share := short.any(axis=1).mean()) > 0.05:
-            detail = _("Under {scenario} {target}, {share:.0%} of the draws cannot meet the target.")
+            detail = _(
+                "Under {scenario} {target}, {share:.0%} of the draws cannot meet the target."
+            )
             checks.append(Check("projection target", "warn", detail.format(**labels, share=share)))
     return Analysis({"projections": pd.concat(parts, ignore_index=True)}, tuple(checks))

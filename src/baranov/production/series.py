@@ -63,7 +63,7 @@ class Fishery(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CatchSeries(Record):
-    """Catches, with effort or abundance indices if there are any. Make one by `read_catch_series`."""
+    """Catches, with any effort and abundance indices. Make one by `read_catch_series`."""
 
     years: range
     _catch: Floats

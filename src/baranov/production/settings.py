@@ -1,10 +1,10 @@
 """The settings of the catch-and-effort models."""
 
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Literal, Self, get_args
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
-from baranov.data.settings import Count, NonNegative, Positive, SettingError, Settings
+from baranov.data.settings import Count, NonNegative, OneOrMore, Positive, SettingError, Settings
 from baranov.language import N_, _
 
 Growth = Literal["schaefer", "fox", "pella-tomlinson"]
@@ -21,21 +21,15 @@ Method = Literal[
 ]
 MODELS: tuple[Growth, ...] = get_args(Growth)
 METHODS: tuple[Method, ...] = get_args(Method)
-# Those that take each year as an equilibrium, that regress the change in CPUE, and that fit biomass.
+# Those that take each year as an equilibrium, regress the change in CPUE, and fit biomass.
 EQUILIBRIUM, DIFFERENCE, DYNAMIC = METHODS[:3], METHODS[3:6], METHODS[6:]
 
 
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-# Lets one value stand for a list of one.
-ONE_OR_MORE = BeforeValidator(_listed)
 Prior = tuple[Positive, Annotated[Positive, Field(ge=0.001)]]
 
 
 class Priors(Settings):
-    """Lognormal priors of the state-space method, each as [median, standard deviation of the log]."""
+    """Lognormal priors of the state-space method, each as [median, s.d. of the log]."""
 
     r: Prior | None = Field(None, description=N_("Prior of r, as [median, s.d. of the log]."))
     k: Prior | None = Field(None, description=N_("Prior of K, in the units of the catch."))
@@ -60,10 +54,10 @@ class Projection(Settings):
     years: Annotated[Count, Field(ge=1, le=100)] = Field(
         10, description=N_("Number of years to project.")
     )
-    catch: Annotated[tuple[NonNegative, ...], ONE_OR_MORE, Field(max_length=20)] = Field(
+    catch: Annotated[tuple[NonNegative, ...], OneOrMore, Field(max_length=20)] = Field(
         (), description=N_("Constant catches to project.")
     )
-    effort: Annotated[tuple[NonNegative, ...], ONE_OR_MORE, Field(max_length=20)] = Field(
+    effort: Annotated[tuple[NonNegative, ...], OneOrMore, Field(max_length=20)] = Field(
         (),
         description=N_(
             "Constant efforts to project. With no catch or effort given, the last catch, the last "
@@ -75,10 +69,10 @@ class Projection(Settings):
 class Production(Settings):
     """Which surplus-production models to fit, and how."""
 
-    models: Annotated[tuple[Growth, ...], ONE_OR_MORE, Field(min_length=1)] = Field(
+    models: Annotated[tuple[Growth, ...], OneOrMore, Field(min_length=1)] = Field(
         MODELS, description=N_("The growth models to compare.")
     )
-    methods: Annotated[tuple[Method, ...], ONE_OR_MORE, Field(min_length=1)] = Field(
+    methods: Annotated[tuple[Method, ...], OneOrMore, Field(min_length=1)] = Field(
         METHODS, description=N_("The methods by which each model is fitted.")
     )
     model: Growth | None = Field(
@@ -104,7 +98,8 @@ class Production(Settings):
     initial_depletion: Annotated[Positive, Field(le=3)] | Literal["estimate"] | None = Field(
         None,
         description=N_(
-            'The first year\'s biomass over K, or "estimate". By default 1, or as an ASPIC file says.'
+            'The first year\'s biomass over K, or "estimate". By default 1, or as an ASPIC file '
+            "says."
         ),
     )
     index_timing: Literal["start", "mid-year"] = Field(

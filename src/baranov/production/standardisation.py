@@ -58,7 +58,9 @@ def standardise(
         raise SettingError(("method",), _("paired hauls give only fishing powers."))
     table["usable"] = (table["effort"] > 0) & table["catch"].notna()
     if not (table["usable"] & (table["catch"] > 0)).any():
-        raise InputError(_("No row has both a catch and an effort above zero. Check those columns."))
+        raise InputError(
+            _("No row has both a catch and an effort above zero. Check those columns.")
+        )
     if standard is not None and standard not in set(table["fleet"]):
         refuse_name(("standard",), standard, table["fleet"].unique()[:50])
     if method != "log-linear" and len(records._factors.columns):
@@ -73,16 +75,24 @@ def standardise(
         fishing = own[own["usable"] & (own["catch"] > 0)]
         if standard is not None and standard not in set(fishing["fleet"]):
             reason = _('"{name}" has no catch with effort for "{species}". Choose another fleet.')
-            raise SettingError(("standard",), reason.format(name=standard, species=species or "catch"))
+            raise SettingError(
+                ("standard",), reason.format(name=standard, species=species or "catch")
+            )
         chosen = common if common in set(fishing["fleet"]) or fishing.empty else _steadiest(own)
         for name, part in _one_species(own, records._factors, method, chosen, notes).items():
             if "species" in table:
                 part.insert(int("year" in part), "species", str(species))
             tables.setdefault(name, []).append(part)
-        checks += [note._replace(detail=f"{species}: {note.detail}") if species else note for note in notes]
+        checks += [
+            note._replace(detail=f"{species}: {note.detail}") if species else note for note in notes
+        ]
     joined = {name: pd.concat(parts, ignore_index=True) for name, parts in tables.items()}
     if paired:
-        joined = {"fishing_power": joined["fishing_power"].rename(columns={"shared_years": "shared_hauls"})}
+        joined = {
+            "fishing_power": joined["fishing_power"].rename(
+                columns={"shared_years": "shared_hauls"}
+            )
+        }
     return Analysis(joined, tuple(checks))
 
 
@@ -98,17 +108,25 @@ def _one_species(
 ) -> dict[str, pd.DataFrame]:
     fleets = [standard, *sorted(set(table["fleet"]) - {standard})]
     years, usable = np.unique(table["year"]), table[table["usable"]]
-    cells = pd.Index(fleets).get_indexer(pd.Index(usable["fleet"])), np.searchsorted(years, usable["year"])
+    cells = (
+        pd.Index(fleets).get_indexer(pd.Index(usable["fleet"])),
+        np.searchsorted(years, usable["year"]),
+    )
     totals = _Totals(fleets, years, *np.zeros((2, len(fleets), years.size)))
     np.add.at(totals.catch, cells, usable["catch"].to_numpy())
     np.add.at(totals.effort, cells, usable["effort"].to_numpy())
     detail = _('Effort is in the units of "{name}".').format(name=standard)
-    notes.append(Check("standard fleet", "pass", detail))
+    notes.append(Check("assumption", "pass", detail))
     if count := int(((table["catch"] > 0) & ~table["usable"]).sum()):
-        detail = _("{count} rows have a catch but no effort. They count in the catch, not the CPUE.")
+        detail = _(
+            "{count} rows have a catch but no effort. They count in the catch, not the CPUE."
+        )
         notes.append(Check("missing effort", "warn", detail.format(count=count)))
     if count := int((table["catch"].isna() & (table["effort"] > 0)).sum()):
-        detail = _("{count} rows have an effort but no catch, and are left out. Write 0 if none was caught.")
+        detail = _(
+            "{count} rows have an effort but no catch, and are left out. Write 0 if none was "
+            "caught."
+        )
         notes.append(Check("missing catch", "warn", detail.format(count=count)))
     if method == "log-linear" and totals.catch.any():
         part = _log_linear(usable, factors.loc[usable.index], totals, notes)
@@ -124,7 +142,9 @@ def _one_species(
     cpue = np.where(part.cpue > 0, part.cpue, np.nan)
     if np.isnan(cpue).any():
         detail = _("There is no standard CPUE, and so no effort, in {years}.")
-        notes.append(Check("missing CPUE", "warn", detail.format(years=runs(years[np.isnan(cpue)]))))
+        notes.append(
+            Check("missing CPUE", "warn", detail.format(years=runs(years[np.isnan(cpue)])))
+        )
     catch = table.groupby("year")["catch"].sum(min_count=1).to_numpy()
     rows, columns = np.nonzero(totals.effort)
     fished = totals.effort > 0
@@ -167,7 +187,9 @@ def _log_linear(
             "{count} of {total} rows have a zero catch or an empty factor, and are left out of the "
             "model. Many zeros bias the CPUE upwards."
         )
-        notes.append(Check("zero catches", "warn", detail.format(count=(~kept).sum(), total=len(kept))))
+        notes.append(
+            Check("zero catches", "warn", detail.format(count=(~kept).sum(), total=len(kept)))
+        )
     groups = linked(totals.catch > 0)
     comparable = [totals.fleets[at] for at in next(group for group in groups if 0 in group)]
     kept &= table["fleet"].isin(comparable)
@@ -177,7 +199,10 @@ def _log_linear(
     fleets = [name for name in comparable if name in set(table["fleet"].unique())]
     years = np.unique(table["year"])
     levels: list[tuple[str, list[Any]]] = [("year", years.tolist()), ("fleet", fleets)]
-    levels += [(name, sorted(set(factors[name]), key=lambda text: (len(text) * text.isdigit(), text))) for name in factors.columns]
+    levels += [
+        (name, sorted(set(factors[name]), key=lambda text: (len(text) * text.isdigit(), text)))
+        for name in factors.columns
+    ]
     if sum(len(own) for _name, own in levels) > MOST_LEVELS:
         raise InputError(
             _("The factors have over {limit} levels in all. Group them, or name fewer.").format(
@@ -201,7 +226,9 @@ def _log_linear(
         )
     explained = 1 - ratio(np.var(fit.residuals), np.var(logs), 0.0)
     detail = _("The factors {names} explain {share:.0%} of the variance of ln CPUE.")
-    notes.append(Check("log-linear model", "pass", detail.format(names=names, share=float(explained))))
+    notes.append(
+        Check("log-linear model", "pass", detail.format(names=names, share=float(explained)))
+    )
     # Each reported effect is a sum of the fitted ones.
     sums = np.eye(len(fit.covariance))
     shares = [np.full(own.size, float(at > 1) / own.size) for at, own in enumerate(fit.effects)]

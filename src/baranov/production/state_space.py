@@ -155,14 +155,18 @@ def fit_state_space(problem: Problem, priors: Priors) -> Estimate:
     if problem.freedom < 3:
         return Estimate(found.TOO_FEW)
     posterior = Posterior(problem, priors)
-    ends = sorted((posterior.descend(*start) for start in _starts(posterior)), key=lambda end: end[0])
+    ends = sorted(
+        (posterior.descend(*start) for start in _starts(posterior)), key=lambda end: end[0]
+    )
     if not ends or ends[0][0] >= _NO_LIKELIHOOD:
         return Estimate(found.NO_FIT)
     loss, point, states = posterior.descend(*ends[0][1:])
     bounds, work = posterior.bounds(), new_work(states)
     free = (np.abs(bounds - point) > 1e-3).all(axis=0)
     # An error too small to be told from none has a flat likelihood, and is held where it is.
-    errors = np.isin(np.arange(point.size), [PROCESS, *range(point.size - posterior.count, point.size)])
+    errors = np.isin(
+        np.arange(point.size), [PROCESS, *range(point.size - posterior.count, point.size)]
+    )
     hessian = posterior.hessian(point, free, work)
     firm = ~errors[free] | (np.diag(hessian) > 0.05)
     free[free] = firm
@@ -174,7 +178,9 @@ def fit_state_space(problem: Problem, priors: Priors) -> Estimate:
     bounded += ["shape"] * bool(problem.free[2] and not free[2] and "shape" not in bounded)
     bounded += ["biomass"] * bool(work[laplace.ESCAPE, :-1].min() <= LEAST_ESCAPE)
     status = found.on_bound(bounded) if bounded else found.OK
-    if not bounded and (covariance is None or gradient @ covariance @ gradient / 2 > 10 * CONVERGED):
+    if not bounded and (
+        covariance is None or gradient @ covariance @ gradient / 2 > 10 * CONVERGED
+    ):
         status = found.UNCONVERGED
     limits = math.nan, math.nan
     if covariance is not None:
@@ -209,7 +215,9 @@ class Sampler:
     def draw(self, random: np.random.Generator) -> dict[str, Floats]:
         """One draw."""
         if self.covariance is None:
-            raise FitError(_("The likelihood is flat or not at its peak, so it gives no intervals."))
+            raise FitError(
+                _("The likelihood is flat or not at its peak, so it gives no intervals.")
+            )
         posterior, problem = self.posterior, self.posterior.problem
         point, work = self.point.copy(), new_work(self.states)
         size = math.sqrt(problem.freedom / random.chisquare(problem.freedom))

@@ -40,21 +40,32 @@ def fit_stock_recruit(pairs: pd.DataFrame, lag: int = 0) -> Analysis:
         rows.append(
             {"model": curve, "a": a, "b": b, "rss": float(fit.rss), "sigma": float(fit.sigma)}
             | {"pairs": len(table), "spawners_msy": best, "surplus": surplus}
-            | {"surplus_low": low if sound else math.nan, "surplus_high": high if sound else math.nan}
+            | {
+                "surplus_low": low if sound else math.nan,
+                "surplus_high": high if sound else math.nan,
+            }
             | {"status": found.OK if sound else found.on_bound(["b"])}
         )
         curves[curve] = recruitment.recruits(curve, a, b, grid)
         table[curve] = recruitment.recruits(curve, a, b, spawners)
         if not sound:
-            detail = _("The pairs show no bend for the {curve} curve, so it has no greatest surplus.")
+            detail = _(
+                "The pairs show no bend for the {curve} curve, so it has no greatest surplus."
+            )
         elif math.isnan(surplus):
-            detail = _("By the {curve} curve, recruits never replace spawners. Are their units the same?")
+            detail = _(
+                "By the {curve} curve, recruits never replace spawners. Are their units the same?"
+            )
         elif not spawners.min() <= best <= spawners.max():
-            detail = _("The greatest surplus of the {curve} curve lies outside the spawners observed.")
+            detail = _(
+                "The greatest surplus of the {curve} curve lies outside the spawners observed."
+            )
         else:
             continue
         checks.append(Check("stock-recruit curve", "warn", detail.format(curve=curve)))
-    detail = _("The surplus is recruits less spawners, and has meaning only if their units are the same.")
+    detail = _(
+        "The surplus is recruits less spawners, and has meaning only if their units are the same."
+    )
     checks.append(Check("surplus", "pass", detail))
     tables = {
         "stock_recruit": pd.DataFrame(rows),
@@ -70,14 +81,16 @@ def _paired(pairs: pd.DataFrame, lag: int) -> tuple[pd.DataFrame, list[Check]]:
     if lag and "year" not in table:
         raise SettingError(("recruit_lag",), _("it needs a column of years."))
     if lag:
-        table["recruits"] = table.set_index("year")["recruits"].reindex(table["year"] + lag).to_numpy()
+        table["recruits"] = (
+            table.set_index("year")["recruits"].reindex(table["year"] + lag).to_numpy()
+        )
         detail = _("Recruits are paired with the spawners of {lag} years earlier.").format(lag=lag)
     else:
         detail = _(
             "Recruits are paired with the spawners in their own row. If the rows are not by year "
             "of spawning, set production.recruit_lag."
         )
-    checks = [Check("recruit lag", "pass", detail)]
+    checks = [Check("assumption", "pass", detail)]
     usable = (table["spawners"] > 0) & (table["recruits"] > 0)
     if not usable.all():
         rows = runs(table["year"][~usable] if "year" in table else np.flatnonzero(~usable) + 1)
@@ -85,9 +98,9 @@ def _paired(pairs: pd.DataFrame, lag: int) -> tuple[pd.DataFrame, list[Check]]:
         checks.append(Check("incomplete pairs", "warn", detail))
     if usable.sum() < FEWEST_PAIRS:
         raise InputError(
-            _("Too few years have both spawners and recruits: {count}, and {least} are needed.").format(
-                count=usable.sum(), least=FEWEST_PAIRS
-            )
+            _(
+                "Too few years have both spawners and recruits: {count}, and {least} are needed."
+            ).format(count=usable.sum(), least=FEWEST_PAIRS)
         )
     return table[usable].reset_index(drop=True), checks
 

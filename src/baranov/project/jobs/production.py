@@ -1,0 +1,180 @@
+"""The job `production`: all that a table of catches, or of spawners and recruits, allows."""
+
+from typing import Annotated
+
+import pandas as pd
+from pydantic import Field
+
+from baranov.data.checks import Check
+from baranov.data.settings import Count, OneOrMore, SettingError
+from baranov.diagnostics.diagnosis import diagnose
+from baranov.diagnostics.peels import most_peels
+from baranov.diagnostics.resampling import bootstrap
+from baranov.errors import FitError, InputError
+from baranov.io.catch_tables import ProductionInput, read_production_input
+from baranov.io.sources import open_source
+from baranov.language import N_, _
+from baranov.production.catch_analysis import CatchAnalysis, analyse_catches
+from baranov.production.comparison import compare_production
+from baranov.production.curves import curve_tables
+from baranov.production.fit import ProductionFit
+from baranov.production.per_recruit import BevertonHolt, yield_per_recruit
+from baranov.production.projection import project, status_table
+from baranov.production.result import Analysis
+from baranov.production.series import CatchSeries
+from baranov.production.settings import DYNAMIC, Production
+from baranov.production.stock_recruit import fit_stock_recruit
+from baranov.project.context import Run
+from baranov.project.outcome import Outcome
+from baranov.report.blocks import Section
+from baranov.report.production_headlines import headlines
+
+USUAL_PEELS = 5
+# By default no peel is left with fewer years than this.
+USUAL_YEARS_LEFT = 10
+
+
+class ProductionJob(Production):
+    """The table, the models and their diagnostics."""
+
+    path: str | None = Field(
+        None,
+        description=N_(
+            "A table of catches or of spawners and recruits, or an ASPIC file. By default, what "
+            "the section standardise makes."
+        ),
+    )
+    species: str | None = Field(
+        None,
+        description=N_("The species to analyse, if the table has several; by default the first."),
+    )
+    indices: Annotated[tuple[str, ...], OneOrMore] | None = Field(
+        None, description=N_("The columns to fit as indices. With [], only the catch is analysed.")
+    )
+    first_year: Count | None = Field(None, description=N_("First year to use."))
+    last_year: Count | None = Field(None, description=N_("Last year to use."))
+    retro: Count | None = Field(
+        None, description=N_("Years peeled in the main fit's retrospective: 5 if the data allow.")
+    )
+    bootstrap: Annotated[Count, Field(le=100_000)] = Field(
+        1000, description=N_("Draws behind the main fit's 95% intervals.")
+    )
+    recruit_lag: Count = Field(
+        0, description=N_("Pair recruits with the spawners of this many years earlier.")
+    )
+    series: CatchAnalysis = Field(default_factory=lambda: CatchAnalysis())
+    per_recruit: BevertonHolt | None = None
+
+
+SETTINGS = ProductionJob
+
+
+def run(run: Run) -> Outcome:
+    """Run each analysis for which the table and the settings have the data."""
+    settings = run.settings("production", ProductionJob)
+    with run.within("production"):
+        series, pairs, notes = _read(run, settings)
+        parts, modelled = [], series is not None and bool(series._indices)
+        if not modelled or set(settings.methods).isdisjoint(DYNAMIC):
+            settings.refuse_unused(["retro", "bootstrap"], _("no dynamic model is fitted."))
+        if series is not None and modelled:
+            parts += _models(run, series, settings)
+        else:
+            settings.refuse_unused(Production.model_fields, _("the table has no effort or index."))
+        if pairs is not None:
+            parts.append(fit_stock_recruit(pairs, settings.recruit_lag))
+        else:
+            settings.refuse_unused(["recruit_lag"], _("the table has no spawners and recruits."))
+        if settings.per_recruit:
+            parts.append(yield_per_recruit(settings.per_recruit))
+        if series is not None:
+            parts.append(_catches(series, settings, run.seed, alone=not parts))
+        else:
+            settings.refuse_unused(["series"], _("the table has no catch series."))
+    tables = {name: table for part in parts for name, table in part._tables.items()}
+
+    def report() -> list[Section]:
+        from baranov.report.production import production_sections
+
+        return production_sections(tables)
+
+    inputs = {"catches": None if series is None else series.table, "spawners_recruits": pairs}
+    return Outcome(
+        tables,
+        [*(check for part in parts for check in part._checks), *notes],
+        headlines(tables),
+        report,
+        _("Production analysis"),
+        {name: table for name, table in inputs.items() if table is not None},
+    )
+
+
+def _read(run: Run, settings: ProductionJob) -> ProductionInput:
+    choices = {"species": settings.species, "indices": settings.indices}
+    if settings.path is not None:
+        source = run.path(settings.path, "production", "path")
+        read = read_production_input(source, **choices)  # type: ignore[arg-type]
+        run.inputs.add(open_source(source).path)
+    elif run.project.get("standardise") and "standardised" in run.outcome("standardise").tables:
+        read = read_production_input(run.outcome("standardise").tables["standardised"], **choices)  # type: ignore[arg-type]
+    elif settings.per_recruit:
+        settings.refuse_unused([*choices, "first_year", "last_year"], _("no table is given."))
+        return ProductionInput(None, None, ())
+    else:
+        raise SettingError(("path",), _("this setting must be given."))
+    series, pairs, notes = read
+    first, last = settings.first_year, settings.last_year
+    if series is not None:
+        series = series.select(first_year=first, last_year=last)
+        notes = series._notes
+    if pairs is not None and "year" in pairs:
+        pairs = pairs[pairs["year"].between(first or 0, last or pairs["year"].max())]
+    elif series is None:
+        settings.refuse_unused(["first_year", "last_year"], _("it needs a column of years."))
+    return ProductionInput(series, None if pairs is None else pairs.reset_index(drop=True), notes)
+
+
+def _catches(series: CatchSeries, settings: ProductionJob, seed: int, alone: bool) -> Analysis:
+    """Beside other analyses, a series that is too short or flat for this one is no error."""
+    try:
+        return analyse_catches(series, settings.series, seed=seed)
+    except SettingError as error:
+        raise SettingError(("series", *error.key), error.reason) from None
+    except InputError as error:
+        if alone or settings.series != CatchAnalysis():
+            raise
+        return Analysis({}, (Check("catch series", "warn", str(error)),))
+
+
+def _models(run: Run, series: CatchSeries, settings: ProductionJob) -> list[Analysis]:
+    own = Production(**settings.model_dump(include=set(Production.model_fields)))
+    comparison = compare_production(series, own)
+    parts, limits = [Analysis(curve_tables(comparison), ())], None
+    if comparison._main:
+        parts += _main_fit(run, comparison.fit(), settings)
+        msy = parts[-1]._tables["stock_status"].iloc[0]
+        limits = (float(msy["low"]), float(msy["high"])) if "low" in msy else None
+    joining = (
+        settings.per_recruit if settings.per_recruit and settings.per_recruit.recruits else None
+    )
+    return [comparison._with(limits, joining and joining._estimate()), *parts]
+
+
+def _main_fit(run: Run, fit: ProductionFit, settings: ProductionJob) -> list[Analysis]:
+    """The diagnostics, the projections, and last the fit's own tables."""
+    peels = min(USUAL_PEELS, max(len(fit._years) - USUAL_YEARS_LEFT, 0))
+    peels = peels if settings.retro is None else settings.retro
+    if peels > most_peels(fit):
+        raise SettingError(("retro",), _("use at most {most}.").format(most=most_peels(fit)))
+    diagnosis = diagnose(fit, peels, workers=run.workers)
+    tables: dict[str, pd.DataFrame] = {"biomass": fit.summary, "residuals": fit.residuals}
+    checks, draws = list(diagnosis._checks), None
+    try:
+        if settings.bootstrap:
+            draws = bootstrap(fit, settings.bootstrap, seed=run.seed, workers=run.workers)
+            tables["biomass"] = draws.summary
+            checks += draws._checks
+    except FitError as error:
+        checks.append(Check("failed replicates", "fail", str(error)))
+    tables["stock_status"] = status_table(fit, draws)
+    return [project(fit, draws), Analysis({**tables, **diagnosis._tables}, tuple(checks))]
