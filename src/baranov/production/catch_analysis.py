@@ -118,7 +118,7 @@ def analyse_catches(
             'like a long cycle. To remove it, set production.series.detrend = "linear".'
         )
         checks.append(Check("catch trend", "warn", detail.format(share=share)))
-    frames = {name: pd.DataFrame(columns) for name, columns in tables.items()}  # type: ignore[call-overload]
+    frames = {name: pd.DataFrame(columns) for name, columns in tables.items()}
     return Analysis(frames, (*checks, *series._notes))
 
 

@@ -8,7 +8,7 @@ between shapes (Box and Cox 1964).
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -84,9 +84,9 @@ class _Regression:
         if self.method == "parabola" and shape != 2:
             from scipy.optimize import least_squares
 
-            tight = {"xtol": 1e-13, "ftol": 1e-13, "gtol": 1e-13}
+            tight: dict[str, Any] = {"xtol": 1e-13, "ftol": 1e-13, "gtol": 1e-13}
             ends = [
-                least_squares(self.residuals, start, args=(shape,), method="lm", **tight)  # type: ignore[call-overload]
+                least_squares(self.residuals, start, args=(shape,), method="lm", **tight)
                 for start in (coefficients, np.zeros(2))
             ]
             coefficients = min(ends, key=lambda end: end.cost).x

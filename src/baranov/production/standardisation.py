@@ -84,7 +84,8 @@ def standardise(
                 part.insert(int("year" in part), "species", str(species))
             tables.setdefault(name, []).append(part)
         checks += [
-            note._replace(detail=f"{species}: {note.detail}") if species else note for note in notes
+            note._replace(detail=f"{species!s}: {note.detail}") if species else note
+            for note in notes
         ]
     joined = {name: pd.concat(parts, ignore_index=True) for name, parts in tables.items()}
     if paired:
@@ -224,7 +225,7 @@ def _log_linear(
                 "Name fewer in standardise.factors."
             ).format(names=names)
         )
-    explained = 1 - ratio(np.var(fit.residuals), np.var(logs), 0.0)
+    explained = 1 - np.var(fit.residuals) / np.var(logs) if np.ptp(logs) > 0 else 0.0
     detail = _("The factors {names} explain {share:.0%} of the variance of ln CPUE.")
     notes.append(
         Check("log-linear model", "pass", detail.format(names=names, share=float(explained)))

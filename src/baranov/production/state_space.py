@@ -6,6 +6,7 @@ and on the ratio of the errors are SPiCT's (Pedersen and Berg 2017).
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -96,7 +97,7 @@ class Posterior:
         free, point, work = bounds[0] < bounds[1], np.clip(start, *bounds), new_work(states)
         loss, _gradient, bends = self.slopes(point, free, work)
         scale = np.sqrt(np.clip(np.abs(bends), 1.0, 1e8))
-        best = [loss, point.copy(), work[laplace.BASE].copy()]
+        best: list[Any] = [loss, point.copy(), work[laplace.BASE].copy()]
 
         def objective(scaled: Floats) -> tuple[float, Floats]:
             point[free], work[laplace.BASE] = scaled / scale, best[2]
@@ -113,7 +114,7 @@ class Posterior:
             bounds=(bounds[:, free] * scale).T.tolist(),
             options={"maxcor": 30, "ftol": 1e-12, "gtol": 1e-5, "maxiter": 400},
         )
-        return best[0], best[1], best[2]  # type: ignore[return-value]
+        return best[0], best[1], best[2]
 
     def levels(self, point: Floats, states: Floats) -> tuple[Floats, Floats]:
         """ln B as `trace` gives it, and ln q, from a kernel's point."""
@@ -162,7 +163,7 @@ def fit_state_space(problem: Problem, priors: Priors) -> Estimate:
         return Estimate(found.NO_FIT)
     loss, point, states = posterior.descend(*ends[0][1:])
     bounds, work = posterior.bounds(), new_work(states)
-    free = (np.abs(bounds - point) > 1e-3).all(axis=0)
+    free = np.abs(bounds - point).min(axis=0) > 1e-3
     # An error too small to be told from none has a flat likelihood, and is held where it is.
     errors = np.isin(
         np.arange(point.size), [PROCESS, *range(point.size - posterior.count, point.size)]

@@ -1,6 +1,7 @@
 """The report of the analysis of a catch series."""
 
 from functools import partial
+from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -50,7 +51,12 @@ def _draw_series(tables: Tables, figure: Figure) -> None:
     catch.plot(
         series["year"], series["level"], color=style.GREY, linewidth=1, label=_("Mean or trend")
     )
-    forecast = {"color": style.RED, "marker": "o", "markersize": 3, "label": _("Forecast")}
+    forecast: dict[str, Any] = {
+        "color": style.RED,
+        "marker": "o",
+        "markersize": 3,
+        "label": _("Forecast"),
+    }
     style.line_with_band(catch, tables["catch_forecast"], "catch", **forecast)
     style.time_series(catch, _("Catch"))
     increment.bar(series["year"], series["increment"], color=style.SKY)
@@ -79,7 +85,12 @@ def _draw_cycles(tables: Tables, figure: Figure) -> None:
     power.yaxis.set_major_formatter("{x:.0e}")
     power.tick_params(axis="y", which="minor", labelleft=False)
     strength.plot(scan["period"], scan["strength"], color=style.BLUE)
-    threshold = {"color": style.INK, "linestyle": "--", "linewidth": 1, "label": _("5% level")}
+    threshold: dict[str, Any] = {
+        "color": style.INK,
+        "linestyle": "--",
+        "linewidth": 1,
+        "label": _("5% level"),
+    }
     strength.plot(scan["period"], scan["threshold"], **threshold)
     strength.set(title=_("Evidence for a cycle"), ylim=(0, None))
     for axes in (power, strength):

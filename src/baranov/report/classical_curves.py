@@ -1,6 +1,7 @@
 """The report of the stock-recruit curves and of Beverton and Holt's yield per recruit."""
 
 from functools import partial
+from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -81,7 +82,11 @@ def _draw_curves(tables: Tables, figure: Figure) -> None:
     ):
         axes.plot(curve[across], curve[up], color=style.BLUE)
         for at, point in enumerate(points.to_dict("records")):
-            mark = {"marker": "^sD"[at], "color": style.COLOURS[at + 1], "linestyle": ""}
+            mark: dict[str, Any] = {
+                "marker": "^sD"[at],
+                "color": style.COLOURS[at + 1],
+                "linestyle": "",
+            }
             axes.plot(point[across], point[up], label=point_label(point["name"]), **mark)
         axes.set(title=titles[up], xlabel=labels[across], xlim=(0, None), ylim=(0, None))
         style.amounts(axes.yaxis)
@@ -97,7 +102,11 @@ def _draw_isopleths(tables: Tables, figure: Figure) -> None:
     axes.clabel(lines, fmt=quantity, fontsize=8)
     present = points[points["name"] == "present"]
     if len(present):
-        mark = {"color": style.RED, "label": point_label("present"), "clip_on": False}
+        mark: dict[str, Any] = {
+            "color": style.RED,
+            "label": point_label("present"),
+            "clip_on": False,
+        }
         axes.plot(present["f"], present["capture_age"], "D", **mark)
     axes.set(xlabel=_("Fishing mortality"), ylabel=_("Age at first capture"))
     axes.grid(visible=False)

@@ -1,6 +1,7 @@
 """The report of `production`, and its comparison of methods."""
 
 from functools import partial
+from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -16,7 +17,7 @@ from baranov.report.production_fit import fit_sections
 from baranov.report.production_headlines import Tables, comparison_headlines, model_label
 
 # A method keeps its line in every figure: the colour tells the kind, and the dash the method.
-_PENS = {
+_PENS: dict[str, dict[str, Any]] = {
     method: {
         "color": style.RED
         if method in EQUILIBRIUM
@@ -137,7 +138,12 @@ def _draw_msy(estimates: pd.DataFrame, figure: Figure) -> None:
         heights = own["method"].map(methods.index) + (0.24 * (number - 1) if number < 3 else 0)
         colour, inside = style.COLOURS[number], own["msy"] <= edge
         axes.hlines(heights, own["msy_low"], own["msy_high"], color=colour, linewidth=1.2)
-        marker = {"marker": "os^D"[number], "linestyle": "", "color": colour, "markersize": 5}
+        marker: dict[str, Any] = {
+            "marker": "os^D"[number],
+            "linestyle": "",
+            "color": colour,
+            "markersize": 5,
+        }
         axes.plot(own["msy"][inside], heights[inside], label=model_label(str(model)), **marker)
         for msy, height in zip(own["msy"][~inside], heights[~inside], strict=True):
             text = f"{quantity(msy)} →"
@@ -168,7 +174,7 @@ def _draw_curves(curves: pd.DataFrame, across: str, up: str, figure: Figure) -> 
     panels = style.panels(figure, len(groups), 3, sharey=True, sharex=True)
     for axes, (model, own) in zip(panels, groups, strict=True):
         for method, line in own.groupby("method", sort=False):
-            axes.plot(line[across], line[up], label=method, **_PENS[str(method)])  # type: ignore[index]
+            axes.plot(line[across], line[up], label=method, **_PENS[str(method)])
         axes.set_title(model_label(str(model)))
         axes.locator_params(axis="x", nbins=4)
         style.amounts(axes.xaxis)
@@ -180,7 +186,7 @@ def _draw_on_effort(curves: pd.DataFrame, seen: pd.DataFrame, column: str, figur
     panels = _draw_curves(curves, "effort", column, figure)
     values = seen["cpue" if column == "cpue" else "catch"]
     for axes in panels:
-        line = {
+        line: dict[str, Any] = {
             "color": style.INK,
             "marker": "o",
             "markersize": 2.5,

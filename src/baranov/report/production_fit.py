@@ -1,6 +1,7 @@
 """The report of the main production fit: the stock, the residuals, the diagnostics, the future."""
 
 from functools import partial
+from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -75,7 +76,7 @@ def fit_sections(tables: Tables) -> list[Section]:
 def _draw_history(history: pd.DataFrame, status: pd.DataFrame, figure: Figure) -> None:
     levels = dict(zip(status["name"], status["value"], strict=True))
     catch, *panels = style.panels(figure, 4)
-    dashes = {"color": style.INK, "linestyle": "--", "linewidth": 1}
+    dashes: dict[str, Any] = {"color": style.INK, "linestyle": "--", "linewidth": 1}
     catch.bar(history["year"], history["catch"], color=style.SKY)
     catch.axhline(levels["msy"], **dashes)
     style.time_series(catch, _("Catch"))
@@ -170,7 +171,7 @@ def _draw_projections(history: pd.DataFrame, table: pd.DataFrame, figure: Figure
     for axes, name, title in zip(panels, ("b_bmsy", "catch"), ("B/Bmsy", _("Catch")), strict=True):
         style.line_with_band(axes, history.tail(20), name, color=style.INK)
         for number, (_key, own) in enumerate(table.groupby(["scenario", "target"], sort=False)):
-            point = {"marker": "o", "markevery": [0], "markersize": 3}
+            point: dict[str, Any] = {"marker": "o", "markevery": [0], "markersize": 3}
             style.line_with_band(
                 axes, own, name, label=own["label"].iloc[0], **point, **style.pen(number)
             )

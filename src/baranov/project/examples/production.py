@@ -25,16 +25,16 @@ path = "catch.csv"
 projection.catch = [8000, 11000]
 projection.effort = 9000
 
-# Made-up growth and mortality. Weight is in tonnes, as the catch is.
+# Made-up growth and mortality. Kilograms times thousands of recruits give tonnes, as in the catch.
 [production.per_recruit]
-w_infinity = 0.003
+w_infinity = 3
 k = 0.2
 t0 = -0.5
 m = 0.2
-f = 0.16
+f = 0.2
 recruit_age = 1
 capture_age = 2
-recruits = 40e6
+recruits = 40_000
 """
 # Each fleet's fishing power, and its weight in the effort of the first and of the last year.
 FLEETS = {"trawlers": (1.0, 1.0, 1.0), "seiners": (0.55, 1.5, 0.3), "freezers": (2.2, -0.4, 1.0)}

@@ -157,7 +157,7 @@ def _models(run: Run, series: CatchSeries, settings: ProductionJob) -> list[Anal
     joining = (
         settings.per_recruit if settings.per_recruit and settings.per_recruit.recruits else None
     )
-    return [comparison._with(limits, joining and joining._estimate()), *parts]
+    return [comparison._with(limits, joining._estimate() if joining else None), *parts]
 
 
 def _main_fit(run: Run, fit: ProductionFit, settings: ProductionJob) -> list[Analysis]:
