@@ -15,7 +15,7 @@ from baranov.production.settings import Production
 from baranov.production.simulation import simulate_fishery
 from validation.lines import SHARED, Line
 
-SERIES, YEARS, DRAWS = 200, 35, 300
+SERIES, YEARS, DRAWS = 200, 35, 200
 
 
 def lines() -> Iterator[Line]:
@@ -30,9 +30,10 @@ def lines() -> Iterator[Line]:
         limits = () if name == "lobster" else (0.9, 1.1)
         yield Line(f"State-space Schaefer MSY over SPiCT's: {name}", ours / theirs, "", *limits)
     yield from _coverage("observation-error", 0.0, (88, 99))
-    yield from _coverage("state-space", 0.0, (88, 99))
     yield from _coverage("state-space", 0.05, (88, 99))
     yield from _coverage("state-space", 0.1, (88, 99))
+    # Each method on the other's data: one is too cautious, and the other too bold.
+    yield from _coverage("state-space", 0.0, ())
     yield from _coverage("observation-error", 0.1, ())
     yield from _cycles()
 

@@ -121,5 +121,7 @@ def delta_limits(
 
     if covariance is None or freedom < 1:
         return math.nan, math.nan
-    reach = float(stdtrit(freedom, 0.975)) * math.sqrt(max(slopes @ covariance @ slopes, 0.0))
+    reach = float(stdtrit(freedom, 0.975)) * math.sqrt(
+        max(float(slopes @ covariance @ slopes), 0.0)
+    )
     return (msy * math.exp(-reach), msy * math.exp(reach)) if reach < 30 else (math.nan, math.nan)

@@ -135,12 +135,14 @@ class ProductionFit(Record):
         """The catches up to the predicted year are taken as known."""
         seen = len(self._years) - peel
         whole = {own.name: own for own in self.series._indices}
-        cut = [own.until(seen + 1, seen + own.lead) for own in whole.values()]
+        usable = dict(zip(whole, np.isfinite(self._fitted[:, -1]), strict=True))
+        leads = {name: int(own.lead and usable[name]) for name, own in whole.items()}
+        cut = [own.until(seen + 1, seen + leads[name]) for name, own in whole.items()]
         kept = tuple(own for own in cut if own.count >= FEWEST_VALUES)
         fit = self._on(replace(self.series.select(last_year=self._years[seen]), _indices=kept))
         rows = {}
         for own, fitted in zip(kept, fit._fitted, strict=True):
-            at, last = seen + whole[own.name].lead, own.values[own.values > 0][-1]
+            at, last = seen + leads[own.name], own.values[own.values > 0][-1]
             rows[own.name] = np.log([[whole[own.name].values[at], fitted[at], last]])
         return rows
 

@@ -1,39 +1,53 @@
-"""The state-space likelihood, with biomass integrated out by Laplace's method.
+"""The state-space model's most likely biomass path, given its parameters.
 
 The states are x = ln(B/K) at the start of each year and of the year after. A point is ln r, ln K,
-m, ln(B1/K) and ln of the process error, then ln q K of each index, then ln of each index's error.
-Each state touches only its neighbours, so every solve is tridiagonal.
+ln m, ln(B1/K), then ln q K of each index. `errors` holds ln of the process error, then of each
+index's. Each state touches only its neighbours, so every solve is tridiagonal.
 """
 
 import math
 
-import numpy as np
-
 from baranov.numerics.arrays import Floats
-from baranov.numerics.compiling import kernel, lean
+from baranov.numerics.compiling import lean
 from baranov.production.dynamics import LEAST_ESCAPE, MID_YEAR, room
 from baranov.production.trajectory import Observations
 
-PROCESS, FIRST_INDEX = 4, 5
-# Rows of the working array. The diagonal and the next one are the Gauss-Newton matrix's, and
-# EXTRA completes the exact Hessian. PIVOT and STEP are left by `_eliminate`.
-STATES, GRADIENT, DIAGONAL, NEXT, EXTRA, PIVOT, STEP, TRIAL, ESCAPE, BASE = range(10)
-ROWS = 10
+FIRST_INDEX = 4
+# Rows of the working array. DIAGONAL and NEXT are the Gauss-Newton matrix's, and EXTRA completes
+# the exact Hessian. PIVOT and STEP are left by `_eliminate`. The search starts from BASE.
+STATES, GRADIENT, DIAGONAL, NEXT, EXTRA, PIVOT, STEP, TRIAL, BASE = range(9)
+# Of each year's step: the share of biomass that it leaves, its error, and the derivatives of the
+# expected next state by this one and by that share.
+ESCAPE, SHOCK, SLOPE, BY_ESCAPE = range(9, 13)
+ROWS = 13
 
 
 @lean
-def _joint(point: Floats, seen: Observations, work: Floats, row: int) -> float:
+def index_error(
+    point: Floats, seen: Observations, work: Floats, row: int, index: int, at: int
+) -> tuple[float, float]:
+    """An expected log index less the observed one, and the next state's share in it."""
+    known, year = seen.log_q[index], seen.years[at]
+    level = point[FIRST_INDEX + index] if math.isnan(known) else known + point[1]
+    error = level - seen.logs[at] + work[row, year]
+    if seen.form == MID_YEAR and seen.rows[at] == 1:
+        return error + (work[row, year + 1] - work[row, year]) / 2, 0.5
+    return error, 0.0
+
+
+@lean
+def _joint(point: Floats, errors: Floats, seen: Observations, work: Floats, row: int) -> float:
     """Half the sum of squared standardised errors at the states in a row, with its derivatives."""
-    r, k, power = math.exp(point[0]), math.exp(point[1]), point[2] - 1
-    precision = math.exp(-2 * point[PROCESS])
+    r, k, power = math.exp(point[0]), math.exp(point[1]), math.expm1(point[2])
+    precision = math.exp(-2 * errors[0])
     error = work[row, 0] - point[3]
-    total = precision * error * error
+    total: float = precision * error * error
     work[GRADIENT, 0], work[DIAGONAL, 0] = precision * error, precision
     for year in range(seen.catch.size):
         state = work[row, year]
         free, harvest = room(state, power), seen.catch[year] / k * math.exp(-state)
         crowding = r * (1 - power * free)
-        escape = work[ESCAPE, year] = 1 + r * free - harvest
+        escape = 1 + r * free - harvest
         if escape > LEAST_ESCAPE:
             growth, first, second = math.log(escape), 1 / escape, -1 / escape**2
         else:  # a smooth continuation of the logarithm, so that a search can pass through
@@ -43,25 +57,23 @@ def _joint(point: Floats, seen: Observations, work: Floats, row: int) -> float:
         bend = second * (harvest - crowding) ** 2 - first * (harvest + power * crowding)
         error = work[row, year + 1] - state - growth
         total += precision * error * error
+        work[ESCAPE, year], work[SHOCK, year] = escape, error
+        work[SLOPE, year], work[BY_ESCAPE, year] = slope, first
         work[GRADIENT, year] -= precision * error * slope
         work[DIAGONAL, year] += precision * slope * slope
         work[NEXT, year], work[EXTRA, year] = -precision * slope, -precision * error * bend
         work[GRADIENT, year + 1], work[DIAGONAL, year + 1] = precision * error, precision
-    count = seen.log_q.size
-    for index in range(count):
-        variance = math.exp(2 * point[FIRST_INDEX + count + index])
+    for index in range(seen.log_q.size):
+        variance = math.exp(2 * errors[1 + index])
         for at in range(seen.starts[index], seen.starts[index + 1]):
             year, weight = seen.years[at], 1 / (seen.known[at] + variance)
-            error = point[FIRST_INDEX + index] - seen.logs[at] + work[row, year]
-            if seen.form == MID_YEAR and seen.rows[at] == 1:
-                error += (work[row, year + 1] - work[row, year]) / 2
-                for end in range(year, year + 2):
-                    work[GRADIENT, end] += weight * error / 2
-                    work[DIAGONAL, end] += weight / 4
-                work[NEXT, year] += weight / 4
-            else:
-                work[GRADIENT, year] += weight * error
-                work[DIAGONAL, year] += weight
+            error, later = index_error(point, seen, work, row, index, at)
+            work[GRADIENT, year] += weight * error * (1 - later)
+            work[DIAGONAL, year] += weight * (1 - later) ** 2
+            if later:
+                work[GRADIENT, year + 1] += weight * error * later
+                work[DIAGONAL, year + 1] += weight * later**2
+                work[NEXT, year] += weight * later * (1 - later)
             total += weight * error * error
     return total / 2
 
@@ -87,12 +99,12 @@ def _eliminate(work: Floats, extra: float) -> float:
 
 
 @lean
-def _marginal(point: Floats, seen: Observations, work: Floats) -> float:
-    """Move the states from BASE to their mode, and return the negative log likelihood."""
+def smooth(point: Floats, errors: Floats, seen: Observations, work: Floats) -> float:
+    """Move the states from BASE to their mode, and return `_joint` there, or infinity."""
     size = work.shape[1]
     for year in range(size):
         work[STATES, year] = work[BASE, year]
-    loss = _joint(point, seen, work, STATES)
+    loss = _joint(point, errors, seen, work, STATES)
     for _step in range(200):
         gain = _eliminate(work, 1.0)
         gain = gain if gain >= 0 else _eliminate(work, 0.0)
@@ -102,38 +114,13 @@ def _marginal(point: Floats, seen: Observations, work: Floats) -> float:
         while length > 1e-8:
             for year in range(size):
                 work[TRIAL, year] = work[STATES, year] + length * work[STEP, year]
-            better = _joint(point, seen, work, TRIAL)
+            better = _joint(point, errors, seen, work, TRIAL)
             if better < loss or gain < 1e-8:
                 break
             length /= 3
         loss = better
         for year in range(size):
             work[STATES, year] = work[TRIAL, year]
-        if gain < 1e-11 or length <= 1e-8:
+        if gain < 1e-9 or length <= 1e-8:
             break
-    if not _eliminate(work, 0.0) >= 0:
-        return math.inf
-    loss += size * point[PROCESS]
-    for year in range(size):
-        loss += math.log(work[PIVOT, year]) / 2
-    count = seen.log_q.size
-    for index in range(count):
-        variance = math.exp(2 * point[FIRST_INDEX + count + index])
-        for at in range(seen.starts[index], seen.starts[index + 1]):
-            loss += math.log(2 * math.pi * (seen.known[at] + variance)) / 2
-    return loss
-
-
-@kernel
-def marginals(points: Floats, seen: Observations, work: Floats) -> Floats:
-    """The negative log likelihood at each point. `work` is left as at the last of them.
-
-    The first point's mode starts the search for the others', which should lie close by.
-    """
-    losses = np.empty(points.shape[0])
-    for row in range(points.shape[0]):
-        losses[row] = _marginal(points[row], seen, work)
-        if row == 0 and losses[row] < math.inf:
-            for year in range(work.shape[1]):
-                work[BASE, year] = work[STATES, year]
-    return losses
+    return loss if _eliminate(work, 0.0) >= 0 else math.inf

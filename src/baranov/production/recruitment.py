@@ -74,7 +74,7 @@ def greatest_surplus(curve: Curve, a: float, b: float) -> tuple[float, float]:
     if curve == "geometric-mean" or not (a > 1 and b > 0):
         return np.nan, np.nan
     if curve == "ricker":
-        spawners = (1 - lambertw(np.e / a).real) / b
+        spawners = float(1 - lambertw(np.e / a).real) / b
     else:
         spawners = b if curve == "segmented" else (np.sqrt(a) - 1) / b
     return float(spawners), float(recruits(curve, a, b, spawners) - spawners)

@@ -1,236 +1,269 @@
 """The state-space method: process and observation error together, with optional priors.
 
-The model is Meyer and Millar's (1999), fitted by Laplace's method. The default priors on the shape
-and on the ratio of the errors are SPiCT's (Pedersen and Berg 2017).
+The model is Meyer and Millar's (1999). The default priors on the shape and on the ratio of the
+errors are SPiCT's (Pedersen and Berg 2017). The process error is seldom well known, so intervals
+average over a grid of it, as in Rue, Martino and Chopin (2009).
 """
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from baranov.errors import FitError
 from baranov.language import _
-from baranov.numerics.arrays import Booleans, Floats
+from baranov.numerics.arrays import Floats
 from baranov.production import estimate as found
 from baranov.production import laplace
 from baranov.production.dynamics import LEAST_ESCAPE, MID_YEAR
 from baranov.production.estimate import Estimate
-from baranov.production.laplace import FIRST_INDEX, PROCESS, marginals
+from baranov.production.laplace import FIRST_INDEX
 from baranov.production.observation_error import CONVERGED, search
 from baranov.production.problem import Problem
+from baranov.production.restricted import Limits, settle
 from baranov.production.settings import Priors
 
-LEAST_ERROR, MOST_ERROR = 1e-3, 3.0
+LEAST_ERROR, MOST_PROCESS_ERROR, MOST_INDEX_ERROR = 1e-3, 1.0, 3.0
 LOWEST_SHAPE = 0.05
-_STEP = 1e-5
-_NO_LIKELIHOOD = 1e10
+# ln q has no bounds. This is the width over which it is taken as flat.
+_WIDTH_OF_Q = 100.0
+# The grid of ln process error has these steps, and ends where the log posterior is this much lower.
+_GRID_STEP, _GRID_DEPTH = 0.3, 6.0
+_DIFFERENCE, _STEPS, _NO_LIKELIHOOD = 2e-3, 200, 1e10
+
+
+class Mode(NamedTuple):
+    """The most likely parameters and states, given the errors."""
+
+    loss: float  # the negative log posterior of the errors
+    nll: float  # the same without the errors' priors
+    squares: float
+    gain: float
+    errors: Floats
+    point: Floats
+    work: Floats
+    information: Floats
 
 
 @dataclass(frozen=True)
 class Posterior:
-    """The likelihood times the priors. Here a point holds ln m; the kernel's holds m."""
+    """The likelihood times the priors."""
 
     problem: Problem
     priors: Priors
+    limits: Limits
+    error_bounds: Floats
 
-    @property
-    def count(self) -> int:
-        """The number of indices."""
-        return self.problem.seen.log_q.size
-
-    def bounds(self) -> Floats:
-        """Lower and upper limits. A known q has none of its own, and is put in by `expand`."""
-        seen, core = self.problem.seen, self.problem.bounds.copy()
+    @classmethod
+    def of(cls, problem: Problem, priors: Priors) -> Self:
+        """Lay out the bounds and priors for the kernel."""
+        seen, core = problem.seen, problem.bounds.copy()
         core[:, 2] = np.log(np.maximum(core[:, 2], LOWEST_SHAPE))
-        least = np.log(np.maximum(np.sqrt(seen.floors), LEAST_ERROR))
         reach = np.where(np.isnan(seen.log_q), np.inf, 0.0)
-        lower = [*core[0], math.log(LEAST_ERROR), *-reach, *least]
-        upper = [*core[1], math.log(MOST_ERROR), *reach, *[math.log(MOST_ERROR)] * self.count]
-        return np.array([lower, upper])
+        bounds = np.hstack([core, [-reach, reach]])
+        centres, precisions = np.zeros((2, bounds.shape[1]))
+        for part, prior in enumerate((priors.r, priors.k, priors.shape, priors.initial_depletion)):
+            if prior and problem.free[part]:
+                centres[part] = math.log(prior[0] / (problem.unit if part == 1 else 1))
+                precisions[part] = prior[1] ** -2
+        flatness = 2 * np.pi / np.clip(bounds[1] - bounds[0], 1, _WIDTH_OF_Q) ** 2
+        least = [LEAST_ERROR, *np.maximum(np.sqrt(seen.floors), LEAST_ERROR)]
+        error_bounds = np.log([least, [MOST_PROCESS_ERROR, *[MOST_INDEX_ERROR] * reach.size]])
+        return cls(problem, priors, Limits(bounds, centres, precisions, flatness), error_bounds)
 
-    def expand(self, points: Floats) -> Floats:
-        """Points as the kernel takes them."""
-        full, log_q = np.array(points, order="C"), self.problem.seen.log_q
-        full[..., 2] = np.exp(full[..., 2]) if self.problem.free[2] else self.problem.bounds[0, 2]
-        for index in np.flatnonzero(~np.isnan(log_q)):
-            full[..., FIRST_INDEX + index] = log_q[index] + full[..., 1]
-        return full
-
-    def losses(self, points: Floats, work: Floats) -> Floats:
-        """The negative log posterior at each point, without the priors' constants."""
-        priors, problem = self.priors, self.problem
-        losses = marginals(self.expand(points), problem.seen, work)
+    def mode(self, errors: Floats, point: Floats, states: Floats, steps: int = _STEPS) -> Mode:
+        """Search from a point and its states."""
+        point, work = point.copy(), np.zeros((laplace.ROWS, states.size))
+        work[laplace.BASE], information = states, np.zeros((point.size, point.size))
+        arguments = self.problem.seen, self.limits, steps, work, information
+        nll, squares, gain = settle(point, errors, *arguments)
+        loss, process, others = nll, errors[0], errors[1:].tolist()
         for prior, logs in (
-            (priors.r, points[:, :1]),
-            (priors.k, points[:, 1:2] + math.log(problem.unit)),
-            (problem.free[2] and priors.shape, points[:, 2:3]),
-            (priors.initial_depletion, points[:, 3:4]),
-            (priors.process_error, points[:, PROCESS, None]),
-            (priors.error_ratio, points[:, -self.count :] - points[:, PROCESS, None]),
+            (self.priors.process_error, [process]),
+            (self.priors.error_ratio, [own - process for own in others]),
         ):
             if prior:
-                losses += (((logs - math.log(prior[0])) / prior[1]) ** 2).sum(axis=1) / 2
-        return np.where(losses < _NO_LIKELIHOOD, losses, _NO_LIKELIHOOD)
+                loss += sum(((own - math.log(prior[0])) / prior[1]) ** 2 for own in logs) / 2
+        return Mode(min(loss, _NO_LIKELIHOOD), nll, squares, gain, errors, point, work, information)
 
-    def slopes(self, point: Floats, free: Booleans, work: Floats) -> tuple[float, Floats, Floats]:
-        """The loss, with its gradient and the Hessian's diagonal by the free parameters."""
-        steps = _STEP * np.eye(point.size)[free]
-        losses = self.losses(np.vstack([point, point + steps, point - steps]), work)
-        up, down = losses[1 : len(steps) + 1], losses[len(steps) + 1 :]
-        return losses[0], (up - down) / (2 * _STEP), (up + down - 2 * losses[0]) / _STEP**2
+    def near(self, errors: Floats, other: Mode) -> Mode:
+        """Search from the mode at other errors."""
+        return self.mode(errors, other.point, other.work[laplace.STATES])
 
-    def hessian(self, point: Floats, free: Booleans, work: Floats) -> Floats:
-        """By central differences of the gradient."""
-        rows = [
-            self.slopes(point + step, free, work)[1] - self.slopes(point - step, free, work)[1]
-            for step in 1e-4 * np.eye(point.size)[free]
-        ]
-        return (np.array(rows) + np.transpose(rows)) / 4e-4
-
-    def descend(self, start: Floats, states: Floats) -> tuple[float, Floats, Floats]:
-        """The loss, point and states where L-BFGS-B stops. Curvature sets the axes' scales."""
+    def peak(self, start: Mode) -> tuple[Mode, bool]:
+        """The most likely errors, by L-BFGS-B, and whether the loss is level there."""
         from scipy.optimize import minimize
 
-        bounds = self.bounds()
-        free, point, work = bounds[0] < bounds[1], np.clip(start, *bounds), new_work(states)
-        loss, _gradient, bends = self.slopes(point, free, work)
-        scale = np.sqrt(np.clip(np.abs(bends), 1.0, 1e8))
-        best: list[Any] = [loss, point.copy(), work[laplace.BASE].copy()]
+        best, level = start, False
 
-        def objective(scaled: Floats) -> tuple[float, Floats]:
-            point[free], work[laplace.BASE] = scaled / scale, best[2]
-            loss, gradient, _bends = self.slopes(point, free, work)
-            if loss < best[0]:
-                best[:] = loss, point.copy(), work[laplace.BASE].copy()
-            return loss, gradient / scale
+        def objective(errors: Floats) -> tuple[float, Floats]:
+            nonlocal best, level
+            centre = self.near(errors.copy(), best)
+            up, down = np.array(
+                [
+                    [self.near(errors + side * step, centre).loss for side in (1, -1)]
+                    for step in _DIFFERENCE * np.eye(errors.size)
+                ]
+            ).T
+            slopes = (up - down) / (2 * _DIFFERENCE)
+            if centre.loss <= best.loss + 1e-6:
+                bends = np.maximum((up + down - 2 * centre.loss) / _DIFFERENCE**2, 1.0)
+                steps = np.clip(errors - slopes / bends, *self.error_bounds) - errors
+                best, level = centre, bool(-steps @ slopes < 0.05)
+            return centre.loss, slopes
 
+        bounds = self.error_bounds.T.tolist()
+        options = {"ftol": 1e-9, "gtol": 1e-3, "maxfun": 100}
         minimize(
-            objective,
-            point[free] * scale,
-            jac=True,
-            method="L-BFGS-B",
-            bounds=(bounds[:, free] * scale).T.tolist(),
-            options={"maxcor": 30, "ftol": 1e-12, "gtol": 1e-5, "maxiter": 400},
-        )
-        return best[0], best[1], best[2]
+            objective, start.errors, jac=True, method="L-BFGS-B", bounds=bounds, options=options
+        )  # type: ignore[call-overload]
+        return best, level
 
-    def levels(self, point: Floats, states: Floats) -> tuple[Floats, Floats]:
-        """ln B as `trace` gives it, and ln q, from a kernel's point."""
+    def grid(self, peak: Mode) -> list[Mode]:
+        """Modes at even steps of the process error, with all errors rescaled where that helps."""
+        modes, prior = [peak], self.priors.process_error or self.priors.error_ratio
+        step = np.zeros(peak.errors.size)
+        step[0] = min(_GRID_STEP, prior[1]) if prior else _GRID_STEP
+        for side in (1, -1):
+            mode = peak
+            for _node in range(20):
+                errors = mode.errors + side * step
+                if not self.error_bounds[0, 0] <= errors[0] <= self.error_bounds[1, 0]:
+                    break
+                mode = self.near(errors, mode)
+                scale = math.log(max(2 * mode.squares / self.problem.freedom, 1e-6)) / 2
+                rescaled = self.near(np.clip(errors + scale, *self.error_bounds), mode)
+                mode = min(mode, rescaled, key=lambda own: own.loss)
+                if mode.loss > peak.loss + _GRID_DEPTH:
+                    break
+                modes.append(mode)
+        return modes
+
+    def unpack(self, point: Floats, states: Floats) -> tuple[Floats, Floats, Floats]:
+        """The point, the levels of ln B, and ln q, as `Problem` takes them."""
+        seen, core = self.problem.seen, point[:FIRST_INDEX].copy()
+        core[2] = math.exp(core[2]) if self.problem.free[2] else self.problem.bounds[0, 2]
         levels = np.array([states, states]) + point[1]
-        if self.problem.seen.form == MID_YEAR:
+        if seen.form == MID_YEAR:
             levels[1, :-1] += np.diff(states) / 2
-        return levels, point[FIRST_INDEX : FIRST_INDEX + self.count] - point[1]
+        log_q = np.where(np.isnan(seen.log_q), point[FIRST_INDEX:] - point[1], seen.log_q)
+        return core, levels, log_q
+
+    def core(self, mode: Mode) -> Floats:
+        """ln r, ln K, m and ln(B1/K)."""
+        return self.unpack(mode.point, mode.work[laplace.STATES])[0]
 
 
-def new_work(states: Floats) -> Floats:
-    """The kernel's working array, with the states from which it searches."""
-    work = np.zeros((laplace.ROWS, states.size))
-    work[laplace.BASE] = states
-    return work
-
-
-def _starts(posterior: Posterior) -> list[tuple[Floats, Floats]]:
-    """The observation-error fit with little and with much process error, and a middling stock."""
+def _starts(posterior: Posterior) -> list[Mode]:
+    """The observation-error fit with little process error, and a middling stock with much."""
     problem, starts = posterior.problem, []
     for end in search(problem)[:1]:
         core, states = end.point.copy(), end.work.levels[0] - end.point[1]
         core[2] = math.log(max(core[2], LOWEST_SHAPE))
         errors = np.log(np.maximum(end.work.variances, LEAST_ERROR**2)) / 2
-        level = end.work.log_q + core[1]
-        starts.append((np.array([*core, errors.min() - 1.5, *level, *errors]), states))
-        starts.append((np.array([*core, errors.min(), *level, *errors - 0.7]), states))
+        starts.append(([errors.min() - 1, *errors], [*core, *end.work.log_q + core[1]], states))
         # MSY near the high catches, and biomass that falls to half.
         states = np.linspace(core[3], -0.7, states.size)
         shape = math.log(2.0) if problem.free[2] else core[2]
         size = math.log(0.8 / found.maximum_yield(0.4, 1.0, math.exp(shape)))
         gaps = np.split(problem.seen.logs - states[problem.seen.years], problem.seen.starts[1:-1])
-        middling = [math.log(0.4), size, shape, core[3], -2.0, *map(np.mean, gaps)]
-        starts.append((np.array([*middling, *[-2.0] * posterior.count]), states))
-    return starts
+        point = [math.log(0.4), size, shape, core[3], *map(np.mean, gaps)]
+        starts.append(([-2.0] * (errors.size + 1), point, states))
+    bounds, error_bounds = posterior.limits.bounds, posterior.error_bounds
+    return [
+        posterior.mode(np.clip(errors, *error_bounds), np.clip(point, *bounds), states)
+        for errors, point, states in starts
+    ]
 
 
 def fit_state_space(problem: Problem, priors: Priors) -> Estimate:
-    """The mode of the posterior, from several starts."""
+    """The most likely errors, and the most likely parameters and biomass given those."""
     if problem.freedom < 3:
         return Estimate(found.TOO_FEW)
-    posterior = Posterior(problem, priors)
+    posterior = Posterior.of(problem, priors)
     ends = sorted(
-        (posterior.descend(*start) for start in _starts(posterior)), key=lambda end: end[0]
+        map(posterior.peak, _starts(posterior)), key=lambda end: end[0].loss - 1e-3 * end[1]
     )
-    if not ends or ends[0][0] >= _NO_LIKELIHOOD:
+    if not ends or ends[0][0].loss >= _NO_LIKELIHOOD:
         return Estimate(found.NO_FIT)
-    loss, point, states = posterior.descend(*ends[0][1:])
-    bounds, work = posterior.bounds(), new_work(states)
-    free = np.abs(bounds - point).min(axis=0) > 1e-3
-    # An error too small to be told from none has a flat likelihood, and is held where it is.
-    errors = np.isin(
-        np.arange(point.size), [PROCESS, *range(point.size - posterior.count, point.size)]
-    )
-    hessian = posterior.hessian(point, free, work)
-    firm = ~errors[free] | (np.diag(hessian) > 0.05)
-    free[free] = firm
-    covariance = found.covariance_from(hessian[np.ix_(firm, firm)])
-    gradient = posterior.slopes(point, free, work)[1]
-    full = posterior.expand(point)
-    likelihood = float(marginals(full[None], problem.seen, work)[0])
-    bounded = problem.bounded(full)
-    bounded += ["shape"] * bool(problem.free[2] and not free[2] and "shape" not in bounded)
-    bounded += ["biomass"] * bool(work[laplace.ESCAPE, :-1].min() <= LEAST_ESCAPE)
-    status = found.on_bound(bounded) if bounded else found.OK
-    if not bounded and (
-        covariance is None or gradient @ covariance @ gradient / 2 > 10 * CONVERGED
+    peak, level = ends[0]
+    core, levels, log_q = posterior.unpack(peak.point, peak.work[laplace.STATES])
+    bounded = problem.bounded(core)
+    for name, reached in (
+        ("shape", problem.free[2] and core[2] < 1.001 * LOWEST_SHAPE),
+        ("process_error", peak.errors[0] > math.log(MOST_PROCESS_ERROR) - 1e-3),
+        ("biomass", peak.work[laplace.ESCAPE, :-1].min() <= LEAST_ESCAPE),
     ):
-        status = found.UNCONVERGED
-    limits = math.nan, math.nan
-    if covariance is not None:
-        covariance = covariance * problem.seen.logs.size / problem.freedom
-    if status == found.OK:
-        slopes = np.zeros(point.size)
-        slopes[:3] = found.yield_slopes(full[2]) * [1, 1, full[2]]
-        limits = found.delta_limits(problem.msy(full), slopes[free], covariance, problem.freedom)
+        bounded += [name] * bool(reached)
+    converged = level and peak.gain < CONVERGED
+    status = found.on_bound(bounded) if bounded else found.OK if converged else found.UNCONVERGED
+    sampler = Sampler.of(posterior, posterior.grid(peak))
     return problem.estimate(
-        full,
-        *posterior.levels(full, states),
-        np.exp(point[-posterior.count :]),
-        {"process_error": math.exp(point[PROCESS]), "prior_penalty": float(loss - likelihood)},
+        core,
+        levels,
+        log_q,
+        np.exp(peak.errors[1:]),
+        {"process_error": math.exp(peak.errors[0]), "prior_penalty": float(peak.loss - peak.nll)},
         status=status,
-        limits=limits,
-        nll=likelihood,
-        rival_msy=problem.rival([(end[0], posterior.expand(end[1])) for end in ends]),
-        working=Sampler(posterior, point, states, free, covariance),
+        limits=sampler.limits() if status == found.OK else (math.nan, math.nan),
+        nll=peak.nll,
+        rival_msy=problem.rival([(mode.loss, posterior.core(mode)) for mode, _level in ends]),
+        working=sampler,
     )
 
 
 @dataclass(frozen=True)
 class Sampler:
-    """Makes joint draws: parameters from Student's t about the mode, then biomass given them."""
+    """The posterior as a mixture over the process error, of a Student's t about each mode."""
 
     posterior: Posterior
-    point: Floats
-    states: Floats
-    free: Booleans
-    covariance: Floats | None
+    modes: list[Mode]
+    weights: Floats
+    roots: list[Floats]  # a square root of each mode's covariance
+
+    @classmethod
+    def of(cls, posterior: Posterior, modes: list[Mode]) -> Self:
+        """From the grid."""
+        free = np.less(*posterior.limits.bounds)
+        weights = np.exp([min(mode.loss for mode in modes) - own.loss for own in modes])
+        sizes, axes = np.linalg.eigh([mode.information for mode in modes])
+        roots = axes / np.sqrt(np.maximum(sizes, 1e-9))[:, None] * free[:, None]
+        return cls(posterior, modes, weights / weights.sum(), list(roots))
+
+    def limits(self) -> tuple[float, float]:
+        """95% limits of MSY, with ln MSY taken as linear about each mode."""
+        from scipy.optimize import brentq
+        from scipy.special import stdtr
+
+        problem, cores = self.posterior.problem, list(map(self.posterior.core, self.modes))
+        centres = np.log([problem.msy(core) for core in cores])
+        slopes = [found.yield_slopes(core[2]) * [1, 1, core[2]] for core in cores]
+        spreads = np.linalg.norm(
+            np.einsum("mi,mij->mj", slopes, np.array(self.roots)[:, :3]), axis=1
+        )
+
+        def excess(value: float, share: float) -> float:
+            return float(self.weights @ stdtr(problem.freedom, (value - centres) / spreads)) - share
+
+        ends = (centres - 10 * spreads).min(), (centres + 10 * spreads).max()
+        low, high = (math.exp(brentq(excess, *ends, args=(share,))) for share in (0.025, 0.975))
+        return low, high
 
     def draw(self, random: np.random.Generator) -> dict[str, Floats]:
-        """One draw."""
-        if self.covariance is None:
-            raise FitError(
-                _("The likelihood is flat or not at its peak, so it gives no intervals.")
-            )
-        posterior, problem = self.posterior, self.posterior.problem
-        point, work = self.point.copy(), new_work(self.states)
-        size = math.sqrt(problem.freedom / random.chisquare(problem.freedom))
-        normal = random.standard_normal(len(self.covariance))
-        point[self.free] += size * np.linalg.cholesky(self.covariance) @ normal
-        full = posterior.expand(np.clip(point, *posterior.bounds()))
-        if not marginals(full[None], problem.seen, work)[0] < math.inf:
+        """The errors, then the parameters, then biomass given both."""
+        posterior, freedom = self.posterior, self.posterior.problem.freedom
+        at = int(np.searchsorted(np.cumsum(self.weights)[:-1], random.uniform()))
+        mode, size = self.modes[at], math.sqrt(freedom / random.chisquare(freedom))
+        point = mode.point + size * self.roots[at] @ random.standard_normal(mode.point.size)
+        point = np.clip(point, *posterior.limits.bounds)
+        drawn = posterior.mode(mode.errors, point, mode.work[laplace.STATES], 0)
+        if not drawn.squares < math.inf:
             raise FitError(_("No stock that can bear these catches was found."))
         # With precision L D L', errors of variance 1/D are carried backwards through L'.
-        pivots = work[laplace.PIVOT]
-        noise = random.standard_normal(pivots.size) / np.sqrt(pivots)
+        pivots = drawn.work[laplace.PIVOT]
+        noise = size * random.standard_normal(pivots.size) / np.sqrt(pivots)
         for year in range(pivots.size - 2, -1, -1):
-            noise[year] -= work[laplace.NEXT, year] / pivots[year] * noise[year + 1]
-        levels, log_q = posterior.levels(full, work[laplace.STATES] + noise)
-        return problem.draw(full, levels, log_q, math.exp(full[PROCESS]))
+            noise[year] -= drawn.work[laplace.NEXT, year] / pivots[year] * noise[year + 1]
+        parts = posterior.unpack(point, drawn.work[laplace.STATES] + noise)
+        return posterior.problem.draw(*parts, math.exp(mode.errors[0]))

@@ -150,22 +150,23 @@ def _slopes(
 
 
 @lean
-def _solve(information: Floats, pull: Floats, damping: float, system: Floats) -> float:
+def marquardt_step(information: Floats, pull: Floats, damping: float, system: Floats) -> float:
     """Marquardt's (1963) step, left in the last column of `system`. Return the gain it promises."""
-    for row in range(4):
-        for column in range(4):
+    size = pull.size
+    for row in range(size):
+        for column in range(size):
             system[row, column] = information[row, column]
         system[row, row] += damping * system[row, row] + 1e-30
-        system[row, 4] = pull[row]
-    for pivot in range(4):
-        for row in range(4):
+        system[row, size] = pull[row]
+    for pivot in range(size):
+        for row in range(size):
             factor = system[row, pivot] / system[pivot, pivot] if row != pivot else 0.0
-            for column in range(5):
+            for column in range(size + 1):
                 system[row, column] -= factor * system[pivot, column]
     gain = 0.0
-    for row in range(4):
-        system[row, 4] /= system[row, row]
-        gain += system[row, 4] * pull[row] / 2
+    for row in range(size):
+        system[row, size] /= system[row, row]
+        gain += system[row, size] * pull[row] / 2
     return gain
 
 
@@ -207,12 +208,12 @@ def descend(
                     information[row, column] += (
                         work.bends[at] * slopes[row, at] * slopes[column, at]
                     )
-        gain = _solve(information, pull, 1e-12, system)
+        gain = marquardt_step(information, pull, 1e-12, system)
         if gain < 1e-11 or step == steps:
             break
         better = math.inf
         while damping < 1e9:
-            promised = _solve(information, pull, damping, system)
+            promised = marquardt_step(information, pull, damping, system)
             for part in range(4):
                 moved = point[part] + system[part, 4]
                 trial[part] = min(max(moved, bounds[0, part]), bounds[1, part])

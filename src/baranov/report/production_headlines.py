@@ -114,7 +114,7 @@ def recruit_listing(tables: Tables) -> Listing:
     columns |= {"surplus_low": _("Low"), "surplus_high": _("High"), "status": _("Status")}
     caption = _("Ricker: R = a S exp(−b S). Beverton-Holt: R = a S / (1 + b S).")
     formats = {"model": model_label, "a": "{:.5g}".format, "b": "{:.5g}".format}
-    return Listing(tables["stock_recruit"], caption, columns, formats)  # type: ignore[arg-type]
+    return Listing(tables["stock_recruit"], caption, columns, formats)
 
 
 def per_recruit_listing(tables: Tables) -> Listing:
