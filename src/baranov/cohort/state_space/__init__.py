@@ -1,0 +1,1 @@
+"""The robust state-space model."""

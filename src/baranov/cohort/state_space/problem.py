@@ -1,0 +1,276 @@
+"""From a stock and the settings to unknowns, equations and priors."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from baranov.cohort.biomass import repeat_last
+from baranov.cohort.observations import Cells, Observed, flatten
+from baranov.cohort.state_space.equations import Rows, Terms, equations, stack
+from baranov.cohort.state_space.scope import Scope
+from baranov.cohort.state_space.variances import Prior, Priors, Tails
+from baranov.data.stock import Stock
+from baranov.numerics.arrays import Booleans, Floats, Integers
+from baranov.numerics.frontal import Pattern, plan
+
+# Lognormal priors on standard deviations: the median, and the deviation of the logarithm.
+SCALES = {
+    "observation": (0.3, 1.0),
+    "effort": (0.15, 1.0),
+    "selection": (0.05, 1.5),
+    "cohort": (0.05, 1.5),
+    "survival": (0.05, 1.5),
+    "recruitment": (0.5, 1.0),
+    "recruitment_level": (0.1, 1.5),
+    "mortality_drift": (0.05, 1.5),
+    "year_effect": (0.15, 1.0),
+    "drift": (0.1, 0.5),
+}
+# An age's scale is pulled towards its fleet's with the weight of this many observations.
+POOLING = 10
+# ln(degrees of freedom - 2): the centre and deviation of the fleets' mean, and of each about it.
+TAIL_CENTRE, TAIL_DEVIATION, TAIL_SCATTER = 2.5, 2.0, 1.0
+MORTALITY_CORRELATION = 0.8
+# Free starts have this standard deviation, so that a cell without data leaves nothing singular.
+VAGUE, TYPICAL_FISHING = 5.0, 0.2
+# The parameter number of that fixed variance.
+FIXED = 0
+
+
+class Layout(NamedTuple):
+    """Which unknown is which. The tables run to the year after the catch."""
+
+    numbers: Integers  # ln N
+    fishing: Integers  # ln F; the two oldest ages share one, as do the last two years
+    fished: Booleans  # by age; F is zero at the others
+    natural: Floats
+    # By kind and index name: the rows of the years, or columns of the ages, and their unknowns.
+    effects: dict[tuple[str, str], tuple[Integers, Integers]]
+
+    def alive(
+        self, years: Integers, ages: Integers, fishing: Floats | float, natural: Floats | float
+    ) -> Terms:
+        """The fish left in some cells after these shares of the year's F and M."""
+        cells = years, ages
+        offsets = -natural * self.natural[cells]
+        return Terms(self.numbers[cells], self.fishing[cells], offsets, fishing * self.fished[ages])
+
+    def biomass(self, stock: Stock, years: Integers, *, spawning: bool) -> Terms:
+        """The terms of total biomass at the start of some years, or of SSB at spawning."""
+        weights = stock._extended("stock_weights")[years]
+        shares: list[Floats | float] = [0.0, 0.0]
+        if spawning:
+            weights = weights * stock._extended("maturity")[years]
+            shares = [stock._extended(f"{kind}_before_spawning")[years] for kind in "fm"]
+        terms = self.alive(years[:, None], np.arange(len(self.fished)), *shares)
+        with np.errstate(divide="ignore"):
+            return terms._replace(offsets=terms.offsets + np.log(weights))
+
+
+class Problem(NamedTuple):
+    """A model ready to fit. The rows begin with the catches, then the indices."""
+
+    layout: Layout
+    rows: Rows
+    pattern: Pattern
+    prior: Prior
+    tails: Tails
+    scales: dict[tuple[str, str, int | None], int]  # parameters by kind, source and age column
+    catch_cells: tuple[Integers, ...]
+    indices: list[Observed]
+    cells: Cells
+
+
+def pose(stock: Stock, scope: Scope) -> Problem:
+    """Write out the model."""
+    builder = _Builder(stock, scope)
+    catch_cells = np.nonzero(stock._catch() > 0)
+    cells = flatten(scope.indices)
+    fleets = [builder.catches(*catch_cells)]
+    fleets += [builder.index(cells, number) for number in range(len(scope.indices))]
+    rows = stack([*fleets, *builder.fishing(), *builder.population(), *builder.side_rows])
+
+    priors, counts = builder.priors, np.array([len(fleet.targets) for fleet in fleets])
+    common = priors.add(TAIL_CENTRE, TAIL_DEVIATION)
+    tails = Tails(
+        np.repeat(np.arange(len(fleets)), counts),
+        np.array([priors.near(common, TAIL_SCATTER) for _fleet in fleets]),
+        counts.astype(float),
+    )
+    # Number the unknowns in order of time, which makes the normal matrix banded.
+    place = np.argsort(np.argsort(np.concatenate(builder.times), kind="stable"))
+    draft = builder.layout
+    layout = draft._replace(
+        numbers=place[draft.numbers],
+        fishing=place[draft.fishing],
+        effects={key: (labels, place[own]) for key, (labels, own) in draft.effects.items()},
+    )
+    rows = rows._replace(columns=place[rows.columns])
+    pattern = plan(rows.starts, rows.columns, len(place))
+    return Problem(
+        layout,
+        rows,
+        pattern,
+        priors.finish(),
+        tails,
+        builder.scales,
+        catch_cells,
+        scope.indices,
+        cells,
+    )
+
+
+class _Builder:
+    """Hands out unknowns and variances, and writes the rows that use them."""
+
+    def __init__(self, stock: Stock, scope: Scope) -> None:
+        self.stock, self.scope = stock, scope
+        self.times: list[Floats] = []
+        self.side_rows: list[Rows] = []  # the processes of the effects in observation rows
+        self.scales: dict[tuple[str, str, int | None], int] = {}
+        self.priors = Priors()
+        self.priors.scale(VAGUE, 1.0)
+
+        self.years, ages = np.arange(len(stock.years)), np.arange(len(stock.ages))
+        within_year = ages / (2 * len(ages))
+        numbers = self.unknowns(np.arange(len(self.years) + 1)[:, None] + within_year)
+        self.own_ages = np.flatnonzero(scope.fished[:-1])  # the ages with an F of their own
+        self.log_fishing = self.unknowns(self.years[:, None] + within_year[self.own_ages])
+        shared = np.minimum(np.searchsorted(self.own_ages, ages), len(self.own_ages) - 1)
+        natural = repeat_last(stock._array("natural_mortality"))
+        fishing = repeat_last(self.log_fishing[:, shared])
+        self.layout = Layout(numbers, fishing, scope.fished, natural, {})
+
+    def unknowns(self, times: Floats) -> Integers:
+        """New unknowns, each to be eliminated at some time, counted in years."""
+        first = sum(map(len, self.times))
+        self.times.append(times.ravel())
+        return first + np.arange(times.size).reshape(times.shape)
+
+    def effect(self, kind: str, source: str, labels: Integers, last_years: Integers) -> Integers:
+        """New unknowns that are kept by name, each eliminated after the last year that it acts."""
+        unknowns = self.unknowns(last_years + 0.75)
+        self.layout.effects[kind, source] = labels, unknowns
+        return unknowns
+
+    def scale(self, kind: str, source: str = "") -> int:
+        """A new variance."""
+        self.scales[kind, source, None] = parameter = self.priors.scale(*SCALES[kind])
+        return parameter
+
+    def scales_by_age(self, kind: str, source: str, ages: Integers) -> Integers:
+        """A fleet's variance for each of its observations."""
+        self.scales[kind, source, None] = pooled = self.priors.scale(*SCALES["observation"])
+        own, which = np.unique(ages, return_inverse=True)
+        if len(own) == 1:
+            return np.full(len(ages), pooled)
+        parameters = [self.priors.near(pooled, np.sqrt(2 / POOLING)) for _age in own]
+        self.scales.update(zip([(kind, source, int(age)) for age in own], parameters, strict=True))
+        return np.array(parameters)[which]
+
+    def catches(self, years: Integers, ages: Integers) -> Rows:
+        """ln catch = Baranov's equation - ln multiplier."""
+        layout, cells = self.layout, (years[:, None], ages[:, None])
+        terms = Terms(layout.numbers[cells], layout.fishing[cells], layout.natural[cells], 0.0)
+        targets = np.log(self.stock._catch()[years, ages])
+        groups = self.scales_by_age("catch", "", ages)
+        split = int(np.searchsorted(years, self.scope.multiplier_from))
+        if split == len(years):
+            return equations(groups, (), terms, targets, caught=True)
+        own, which = np.unique(years[split:], return_inverse=True)
+        multipliers = self.effect("multiplier", "", own, own)
+        self.side_rows.append(equations(FIXED, [(multipliers, VAGUE)]))
+        return stack(
+            [
+                equations(
+                    groups[part],
+                    linear,
+                    Terms(terms.numbers[part], terms.fishing[part], layout.natural[cells][part], 0),
+                    targets[part],
+                    caught=True,
+                )
+                for part, linear in (
+                    (slice(split), []),
+                    (slice(split, None), [(multipliers[which], -1.0)]),
+                )
+            ]
+        )
+
+    def index(self, cells: Cells, number: int) -> Rows:
+        """ln index = ln q + ln N - t Z, or ln q + ln SSB, with a year effect and drift if asked."""
+        index, own = self.scope.indices[number].source, slice(*cells.starts[number : number + 2])
+        years, ages, name = cells.years[own], cells.ages[own], index.name
+        if index.ages is None:
+            terms = self.layout.biomass(self.stock, years, spawning=True)
+        else:
+            terms = self.layout.alive(years[:, None], ages[:, None], index._time, index._time)
+        linear = []
+        if not index.absolute:
+            seen, which = np.unique(ages, return_inverse=True)
+            catchability = self.effect("catchability", name, seen, np.full(len(seen), years[-1]))
+            linear.append((catchability[which], 1.0))
+        if name in self.scope.year_effects:
+            seen, which = np.unique(years, return_inverse=True)
+            effects = self.effect("year_effect", name, seen, seen)
+            self.side_rows.append(equations(self.scale("year_effect", name), [(effects, 1.0)]))
+            linear.append((effects[which], 1.0))
+        if name in self.scope.drifting:
+            span = np.arange(years[0], years[-1] + 1)
+            drift = self.effect("drift", name, span, span)
+            self.side_rows.append(equations(self.scale("drift", name), _steps(drift)))
+            # Catchability is that of the first year. This row only says so, and fits exactly.
+            self.side_rows.append(equations(FIXED, [(drift[:1], 1e3 * VAGUE)]))
+            linear.append((drift[years - years[0]], 1.0))
+        return equations(self.scales_by_age("index", name, ages), linear, terms, cells.logs[own])
+
+    def fishing(self) -> list[Rows]:
+        """ln F = f + d + g. The unknowns are ln F, g and f's steps, so a row is a step of d."""
+        years, ages, log_fishing = self.years, self.own_ages, self.log_fishing
+        born = np.arange(-ages[-1], len(years) - ages[0])
+        cohorts = self.effect("cohort", "", born, np.minimum(born + ages[-1] + 1, len(years)) - 1)
+        factors = cohorts[years[:, None] - ages + ages[-1]]
+        steps = self.unknowns(years[:-1] + 0.75)
+        drift = [
+            *_steps(log_fishing),
+            *_steps(factors, -1.0),
+            (np.repeat(steps, len(ages)), -1.0),
+        ]
+        return [
+            equations(self.scale("effort"), [(steps, 1.0)]),
+            equations(self.scale("selection"), drift),
+            equations(self.scale("cohort"), [(cohorts, 1.0)]),
+            equations(FIXED, [(log_fishing[0], 1.0)], targets=np.log(TYPICAL_FISHING)),
+        ]
+
+    def population(self) -> list[Rows]:
+        """Recruits, survival and the first year's numbers."""
+        layout, years, numbers = self.layout, self.years, self.layout.numbers
+        span = np.arange(len(numbers))
+        level = self.effect("recruitment_level", "", span, span)
+        rows = [
+            equations(self.scale("recruitment"), [(numbers[:, 0], 1.0), (level, -1.0)]),
+            equations(self.scale("recruitment_level"), _steps(level)),
+            equations(FIXED, _steps(numbers[0])),
+        ]
+        survival, shared = self.scale("survival"), None
+        if self.scope.mortality_drift:
+            shared = self.effect("mortality_drift", "", years, years)
+            scale, memory = self.scale("mortality_drift"), MORTALITY_CORRELATION
+            rows.append(equations(scale, [(shared[1:], 1.0), (shared[:-1], -memory)]))
+            rows.append(equations(scale, [(shared[:1], np.sqrt(1 - memory**2))]))
+        # Each row of these lists the ages that make up one age of the next year.
+        sources = [np.arange(numbers.shape[1] - 1)[:, None]]
+        if self.stock.plus_group:
+            sources = [sources[0][:-1], sources[0][-1:] + np.arange(2)]
+        for ages in sources:
+            when, which = np.repeat(years, len(ages)), np.tile(ages, (len(years), 1))
+            linear = [(numbers[when + 1, which[:, 0] + 1], -1.0)]
+            if shared is not None:
+                linear.append((shared[when], -1.0))
+            rows.append(equations(survival, linear, layout.alive(when[:, None], which, 1.0, 1.0)))
+        return rows
+
+
+def _steps(unknowns: Integers, sign: float = 1.0) -> list[tuple[Integers, float]]:
+    """Differences along the first axis."""
+    return [(unknowns[1:], sign), (unknowns[:-1], -sign)]
