@@ -1,161 +1,100 @@
-"""The search for the states, the variances and the weights of the observations."""
+"""The fit: the best of the optima that are found, as a solution."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from baranov.cohort.model import Solution
+from baranov.cohort.observations import by_index
 from baranov.cohort.state_space.equations import linearise
-from baranov.cohort.state_space.problem import FIXED, Problem
-from baranov.cohort.state_space.variances import student_density, student_weights, tail_score
+from baranov.cohort.state_space.iteration import Estimate, Point, evidence, iterate
+from baranov.cohort.state_space.problem import Problem, pose
+from baranov.cohort.state_space.scope import Scope
+from baranov.cohort.state_space.start import rough_start
+from baranov.data.stock import Stock
 from baranov.errors import FitError
-from baranov.language import _
-from baranov.numerics import frontal
-from baranov.numerics.anderson import Accelerator
 from baranov.numerics.arrays import Floats
+from baranov.numerics.population import caught_share
 
-# Steps are measured on logarithms, so these are relative changes.
-TOLERANCE, NORMAL_TOLERANCE, SETTLED, ACCELERATE_BELOW, LONGEST_STEP = 1e-5, 0.1, 0.5, 0.3, 1.0
-MOST_STEPS, MEMORY = 400, 6
-
-
-class Point(NamedTuple):
-    """What is iterated."""
-
-    states: Floats
-    parameters: Floats
-    log_weights: Floats  # of the observations
+# Rival optima explain the same catches by survival error or by fishing. The search for them starts
+# from these deviations of the survival error, and of the cohort factors.
+RIVAL_STARTS = ((0.3, 0.03), (0.03, 0.3))
 
 
-class Local(NamedTuple):
-    """The linear Gaussian model that matches the true one at a point."""
+class Working(NamedTuple):
+    """What the tables, checks and draws are made from."""
 
-    entries: Floats  # of the Jacobian
-    precisions: Floats  # by row
-    factor: frontal.Factor
-    step: Floats  # to its mode
-    residuals: Floats  # at its mode
-    variances: Floats  # of each row's prediction
+    scope: Scope
+    problem: Problem
+    estimate: Estimate
+    rivals: list[tuple[Estimate, float]]  # each with the log evidence by which it falls short
 
 
-class Estimate(NamedTuple):
-    """Where the search ended."""
-
-    point: Point
-    local: Local
-    steps: int
-    change: float  # the largest element of the last step
-    converged: bool
+def first_point(stock: Stock, problem: Problem) -> Point:
+    """A rough VPA, with the parameters at their priors' centres and equal weights."""
+    weights = np.zeros(len(problem.tails.fleets))
+    return Point(rough_start(stock, problem), problem.prior.centres, weights)
 
 
-def approximate(problem: Problem, point: Point) -> Local:
-    """One Gauss-Newton step, with the leverages from the same factor."""
-    rows, pattern = problem.rows, problem.pattern
-    residuals, entries = linearise(rows, point.states)
-    precisions = np.exp(-point.parameters)[rows.groups]
-    precisions[: len(point.log_weights)] *= np.exp(point.log_weights)
-    factor = factorise(pattern, entries, precisions)
-    one_group = np.zeros_like(rows.groups)
-    gradient = frontal.grouped_gradients(pattern, entries, precisions * residuals, one_group, 1)[0]
-    step = frontal.backward(pattern, factor, frontal.forward(pattern, factor, gradient))
-    residuals -= frontal.times(pattern, entries, step)
-    variances = frontal.selected_inverse(pattern, factor, entries)[1]
-    return Local(entries, precisions, factor, step, residuals, variances)
+def fit_state_space(stock: Stock, scope: Scope) -> Solution:
+    """Fit the model."""
+    problem = pose(stock, scope)
+    estimate, rivals = best_optimum(problem, first_point(stock, problem))
+    working = Working(scope, problem, estimate, rivals)
+    return as_solution(stock, working, estimate.point.states)
 
 
-def factorise(pattern: frontal.Pattern, entries: Floats, precisions: Floats) -> frontal.Factor:
-    """The factor of the information, which must exist."""
-    factor = frontal.factorise(pattern, entries, precisions)
-    if factor is None:
-        raise FitError(
-            _(
-                "The data do not determine the state-space model. Check the catches and indices "
-                "for gross errors, or try a younger plus group."
-            )
-        )
-    return factor
+def best_optimum(problem: Problem, start: Point) -> tuple[Estimate, list[tuple[Estimate, float]]]:
+    """Iterate from a start, and again from each side of the result."""
+    first = iterate(problem, start)
+    found = [first] if first.converged else []
+    for deviations in RIVAL_STARTS:
+        parameters = first.point.parameters.copy()
+        own = [problem.scales[kind, "", None] for kind in ("survival", "cohort")]
+        parameters[own] = 2 * np.log(deviations)
+        point = first.point._replace(parameters=parameters)
+        known = [other.point.states for other in found]
+        try:
+            rival = iterate(problem, point, robust=True, known=known)
+        except FitError:  # no optimum lies that way
+            continue
+        if rival.converged:
+            found.append(rival)
+    if len(found) < 2:
+        return (found or [first])[0], []
+    evidences = np.array([evidence(problem, estimate) for estimate in found])
+    best, *others = np.argsort(-evidences)
+    return found[best], [(found[other], evidences[best] - evidences[other]) for other in others]
 
 
-def expected_squares(problem: Problem, parameters: Floats, local: Local) -> Floats:
-    """Each observation's squared error in units of its scale, averaged over the states."""
-    own = slice(len(problem.tails.fleets))
-    squares = local.residuals[own] ** 2 + local.variances[own]
-    return np.asarray(squares * np.exp(-parameters)[problem.rows.groups[own]])
+def as_solution(stock: Stock, working: Working, states: Floats) -> Solution:
+    """The stock, and the fit to the data, at some states."""
+    problem, layout = working.problem, working.problem.layout
+    numbers, natural = np.exp(states[layout.numbers]), layout.natural[:-1]
+    fishing = np.exp(states[layout.fishing[:-1]]) * layout.fished
+    cells = problem.cells
+    if not ((cells.years == len(stock.years)) & (cells.ages == 0)).any():
+        numbers[-1, 0] = np.nan
+    fitted_catch, multipliers = numbers[:-1] * caught_share(fishing, natural), None
+    if ("multiplier", "") in layout.effects:
+        years, unknowns = layout.effects["multiplier", ""]
+        multipliers = np.ones(len(stock.years))
+        multipliers[years] = np.exp(states[unknowns])
+        fitted_catch /= multipliers[:, None]
 
-
-def score(problem: Problem, point: Point, local: Local, robust: bool) -> tuple[Floats, ...]:
-    """The parameters' gradient and information, and their pulls on the states, half solved.
-
-    The gradient is zero where a variance is its weighted sum of squares over its residual degrees
-    of freedom (Schall 1991). The information is the average one of Gilmour et al. (1995).
-    """
-    groups, count, prior = problem.rows.groups, len(point.parameters), problem.prior
-    weighted = local.precisions * local.residuals
-    squares = np.bincount(groups, weighted * local.residuals, count)
-    freedom = np.bincount(groups, 1 - local.precisions * local.variances, count)
-    pulls = frontal.grouped_gradients(problem.pattern, local.entries, weighted, groups, count)
-    pulls = frontal.forward(problem.pattern, local.factor, pulls)
-    gradient, information = (squares - freedom) / 2, (np.diag(squares) - pulls @ pulls.T) / 2
-    gradient[FIXED] = information[FIXED] = information[:, FIXED] = pulls[FIXED] = 0
-    if robust:
-        own, errors = problem.tails.parameters, expected_squares(problem, point.parameters, local)
-        gradient[own], information[own, own] = tail_score(problem.tails, point.parameters, errors)
-    # On the log scale the curvature holds the gradient too, which rules as a variance vanishes.
-    information.flat[:: count + 1] += np.abs(gradient)
-    gradient -= prior.precision @ (point.parameters - prior.centres)
-    return gradient, information + prior.precision, pulls
-
-
-def bound(problem: Problem, estimate: Estimate) -> float:
-    """The variational bound on the log marginal likelihood, up to a constant of the data."""
-    parameters, local, tails = estimate.point.parameters, estimate.local, problem.tails
-    own, squares = slice(len(tails.fleets)), expected_squares(problem, parameters, local)
-    terms = -local.precisions * local.residuals**2 / 2
-    terms[own] = student_density(tails.freedom(parameters)[tails.fleets], squares)
-    terms[own] += local.precisions[own] * local.variances[own] / 2
-    logs = parameters[problem.rows.groups].sum() + np.log(local.factor.pivots).sum()
-    return float(terms.sum() - logs / 2 + problem.log_jacobian)
-
-
-def _step(problem: Problem, point: Point, local: Local, robust: bool) -> Point:
-    """The plain iteration's move from a point."""
-    longest = np.abs(local.step).max()
-    states = local.step / max(1.0, longest / LONGEST_STEP)
-    parameters, weights = np.zeros_like(point.parameters), np.zeros_like(point.log_weights)
-    if longest < SETTLED:
-        gradient, information, _pulls = score(problem, point, local, robust)
-        parameters = np.linalg.solve(information, gradient)
-        parameters /= max(1.0, np.abs(parameters).max() / (2 * LONGEST_STEP))
-    if robust:
-        updated, tails = point.parameters + parameters, problem.tails
-        squares = expected_squares(problem, updated, local)
-        weights = np.log(student_weights(tails.freedom(updated)[tails.fleets], squares))
-        weights -= point.log_weights
-    return Point(states, parameters, weights)
-
-
-def search(
-    problem: Problem, point: Point, *, robust: bool = False, tolerance: float = TOLERANCE
-) -> Estimate:
-    """Iterate to the fixed point: with normal errors first, unless `robust` from the start."""
-    accelerator = Accelerator(MEMORY, LONGEST_STEP / 2)
-    first, second = len(point.states), len(point.states) + len(point.parameters)
-    steps = 0
-    while True:
-        local, steps = approximate(problem, point), steps + 1
-        step = np.concatenate(_step(problem, point, local, robust))
-        change = float(np.abs(step).max())
-        converged = robust and change < tolerance
-        if converged or steps == MOST_STEPS:
-            return Estimate(point, local, steps, change, converged)
-        if change > ACCELERATE_BELOW:
-            accelerator.forget()
-        moved = accelerator.advance(np.concatenate(point), step)
-        point = Point(moved[:first], moved[first:second], moved[second:])
-        if not robust and (change < NORMAL_TOLERANCE or steps > MOST_STEPS / 8):
-            robust = True
-            accelerator.forget()
-
-
-def first_point(problem: Problem, states: Floats) -> Point:
-    """Some states, with the variances at their priors' centres and equal weights."""
-    return Point(states, problem.prior.centres, np.zeros(len(problem.tails.fleets)))
+    residuals = linearise(problem.rows, states)[0][: len(problem.tails.fleets)]
+    of_catches, of_indices = np.split(residuals, [len(problem.catch_cells[0])])
+    catch_residuals = np.full(fishing.shape, np.nan)
+    catch_residuals[problem.catch_cells] = of_catches
+    return Solution(
+        numbers,
+        fishing,
+        natural,
+        fitted_catch,
+        catch_residuals,
+        by_index(stock, problem.indices, cells, np.exp(cells.logs - of_indices)),
+        by_index(stock, problem.indices, cells, of_indices),
+        converged=working.estimate.converged,
+        multipliers=multipliers,
+        working=working,
+    )

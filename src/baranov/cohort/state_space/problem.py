@@ -8,7 +8,8 @@ from baranov.cohort.biomass import repeat_last
 from baranov.cohort.observations import Cells, Observed, flatten
 from baranov.cohort.state_space.equations import Rows, Terms, equations, stack
 from baranov.cohort.state_space.scope import Scope
-from baranov.cohort.state_space.variances import Prior, Priors, Tails
+from baranov.cohort.state_space.priors import Prior, Priors
+from baranov.cohort.state_space.tails import Tails
 from baranov.data.stock import Stock
 from baranov.numerics.arrays import Booleans, Floats, Integers
 from baranov.numerics.frontal import Pattern, plan
@@ -27,7 +28,7 @@ SCALES = {
     "drift": (0.1, 0.5),
 }
 # An age's scale is pulled towards its fleet's with the weight of this many observations.
-POOLING = 10
+POOLING, POOLING_DEVIATION = 10, 1.5
 # ln(degrees of freedom - 2): the centre and deviation of the fleets' mean, and of each about it.
 TAIL_CENTRE, TAIL_DEVIATION, TAIL_SCATTER = 2.5, 2.0, 1.0
 MORTALITY_CORRELATION = 0.8
@@ -92,10 +93,9 @@ def pose(stock: Stock, scope: Scope) -> Problem:
 
     priors, counts = builder.priors, np.array([len(fleet.targets) for fleet in fleets])
     common = priors.add(TAIL_CENTRE, TAIL_DEVIATION)
+    tail_parameters = np.array([priors.near(common, TAIL_SCATTER) for _fleet in fleets])
     tails = Tails(
-        np.repeat(np.arange(len(fleets)), counts),
-        np.array([priors.near(common, TAIL_SCATTER) for _fleet in fleets]),
-        counts.astype(float),
+        np.repeat(np.arange(len(fleets)), counts), tail_parameters
     )
     # Number the unknowns in order of time, which makes the normal matrix banded.
     place = np.argsort(np.argsort(np.concatenate(builder.times), kind="stable"))
@@ -111,7 +111,7 @@ def pose(stock: Stock, scope: Scope) -> Problem:
         layout,
         rows,
         pattern,
-        priors.finish(),
+        priors.finish(POOLING_DEVIATION),
         tails,
         builder.scales,
         catch_cells,
@@ -164,7 +164,7 @@ class _Builder:
         own, which = np.unique(ages, return_inverse=True)
         if len(own) == 1:
             return np.full(len(ages), pooled)
-        parameters = [self.priors.near(pooled, np.sqrt(2 / POOLING)) for _age in own]
+        parameters = [self.priors.near(pooled, np.sqrt(2 / POOLING), pooled=True) for _age in own]
         self.scales.update(zip([(kind, source, int(age)) for age in own], parameters, strict=True))
         return np.array(parameters)[which]
 
@@ -217,9 +217,8 @@ class _Builder:
         if name in self.scope.drifting:
             span = np.arange(years[0], years[-1] + 1)
             drift = self.effect("drift", name, span, span)
-            self.side_rows.append(equations(self.scale("drift", name), _steps(drift)))
-            # Catchability is that of the first year. This row only says so, and fits exactly.
-            self.side_rows.append(equations(FIXED, [(drift[:1], 1e3 * VAGUE)]))
+            scale = self.scale("drift", name)
+            self.side_rows += [equations(scale, [(drift[:1], 1.0)]), equations(scale, _steps(drift))]
             linear.append((drift[years - years[0]], 1.0))
         return equations(self.scales_by_age("index", name, ages), linear, terms, cells.logs[own])
 

@@ -1,0 +1,83 @@
+"""Standard errors and joint draws, with the uncertainty of the variances.
+
+The states' covariance is H^-1 + G V G', where H is their information, V the parameters' covariance
+and G the derivatives of the states by the parameters (Kass and Steffey 1989).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from baranov.cohort.state_space.equations import Rows, Terms, equations, linearise, stack
+from baranov.cohort.state_space.iteration import Estimate, factorise, judged, score
+from baranov.cohort.state_space.problem import FIXED, Problem
+from baranov.data.stock import Stock
+from baranov.numerics import frontal
+from baranov.numerics.arrays import Floats
+
+NORMAL_95 = 1.959963984540054
+
+
+class Uncertainty(NamedTuple):
+    """The normal approximation to the states and parameters."""
+
+    pattern: frontal.Pattern
+    factor: frontal.Factor  # of H
+    shifts: Floats  # S, with S' S = G V G'
+    # Standard errors, all of logarithms.
+    parameters: Floats
+    states: Floats
+    series: Floats  # by year: recruits, SSB, total biomass and mean F
+
+    def draw(self, generator: np.random.Generator) -> Floats:
+        """One joint departure of the states from their estimate."""
+        noise = generator.standard_normal(len(self.states))
+        shift = generator.standard_normal(len(self.shifts)) @ self.shifts
+        return np.asarray(frontal.backward(self.pattern, self.factor, noise) + shift)
+
+
+def uncertainty(stock: Stock, problem: Problem, estimate: Estimate) -> Uncertainty:
+    """Everything is read from one sweep, in which the summary's series are rows of no weight."""
+    point, local, tails = estimate.point, estimate.local, problem.tails
+    _gradient, information, pulls = score(problem, point, local, judged(problem, point, local))
+    root = np.linalg.inv(np.linalg.cholesky(information))
+    shifts = frontal.backward(problem.pattern, local.factor, root @ pulls)
+
+    probes, count = _series(stock, problem), len(local.precisions)
+    rows = stack([problem.rows, probes])
+    pattern = frontal.plan(rows.starts, rows.columns, len(point.states))
+    precisions = np.concatenate([local.precisions, np.zeros(len(probes.targets))])
+    # A Student error informs less than its weight says (Lange et al. 1989).
+    freedom = tails.freedom(point.parameters)[tails.fleets]
+    precisions[: len(freedom)] *= (freedom + 1) / (freedom + 3)
+    with np.errstate(invalid="ignore"):
+        entries = np.nan_to_num(linearise(rows, point.states)[1])  # a biomass may be zero
+    factor = factorise(pattern, entries, precisions)
+    by_state, by_row = frontal.selected_inverse(pattern, factor, entries)
+    by_row += sum(frontal.times(pattern, entries, shift) ** 2 for shift in shifts)
+    return Uncertainty(
+        pattern,
+        factor,
+        shifts,
+        np.linalg.norm(root, axis=0),
+        np.sqrt(by_state + (shifts**2).sum(axis=0)),
+        np.sqrt(by_row[count:]).reshape(-1, len(stock.years)).T,
+    )
+
+
+def limits(values: Floats, errors: Floats) -> tuple[Floats, Floats]:
+    """95% limits, from the standard errors of logarithms."""
+    factors = np.exp(NORMAL_95 * errors)
+    return values / factors, values * factors
+
+
+def _series(stock: Stock, problem: Problem) -> Rows:
+    layout, years = problem.layout, np.arange(len(stock.years))
+    fishing, fished = layout.fishing[:-1, stock._fbar_columns], layout.fished[stock._fbar_columns]
+    sums = (
+        layout.biomass(stock, years, spawning=True),
+        layout.biomass(stock, years, spawning=False),
+        Terms(fishing, fishing, np.where(fished, 0.0, -np.inf), 0.0),
+    )
+    recruits = equations(FIXED, [(layout.numbers[:-1, 0], 1.0)])
+    return stack([recruits, *(equations(FIXED, (), terms) for terms in sums)])
