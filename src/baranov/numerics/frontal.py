@@ -9,22 +9,26 @@ front's width. The factor is H = L D L'.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from baranov.numerics.arrays import Floats, Integers
 from baranov.numerics.compiling import kernel
 
 # The front is padded to a multiple of this, so that its loops vectorise with no remainder.
 LANES = 8
+# Unsigned, so that the kernels need not test every index for counting from the end.
+Places = NDArray[np.uint64]
 
 
 class Pattern(NamedTuple):
     """Where J has entries, and the order of the sweep."""
 
-    starts: Integers  # row i has the entries starts[i] to starts[i + 1]
-    columns: Integers  # by entry; a column may occur twice in a row
-    rows: Integers  # sorted by their first unknown
-    heads: Integers  # unknown j is the first of rows[heads[j]:heads[j + 1]]
-    slots: Integers  # each unknown's place in the front
+    starts: Places  # row i has the entries starts[i] to starts[i + 1]
+    columns: Places  # by entry; a column may occur twice in a row
+    entry_slots: Places
+    rows: Places  # sorted by their first unknown
+    heads: Places  # unknown j is the first of rows[heads[j]:heads[j + 1]]
+    slots: Places  # each unknown's place in the front
     width: int
 
 
@@ -44,7 +48,9 @@ def plan(starts: Integers, columns: Integers, size: int) -> Pattern:
     np.minimum.at(needed, columns, np.repeat(first, np.diff(starts)))
     slots = np.zeros(size, np.int64)
     _assign_slots(needed, np.argsort(needed, kind="stable"), np.zeros(size, np.int64), slots)
-    return Pattern(starts, columns, rows, heads, slots, LANES * (int(slots.max()) // LANES + 1))
+    places = (starts, columns, slots[columns], rows, heads, slots)
+    width = LANES * (int(slots.max()) // LANES + 1)
+    return Pattern._make([*(values.astype(np.uint64) for values in places), width])
 
 
 @kernel
@@ -74,14 +80,14 @@ def _factorise(
     lower: Floats,
     pivots: Floats,
 ) -> bool:
-    starts, columns, rows, heads, slots, width = pattern
+    starts, _columns, entry_slots, rows, heads, slots, width = pattern
     for unknown in range(len(slots)):
         for position in range(heads[unknown], heads[unknown + 1]):
             row = rows[position]
             for one in range(starts[row], starts[row + 1]):
-                slot, weighted = slots[columns[one]], weights[row] * entries[one]
+                slot, weighted = entry_slots[one], weights[row] * entries[one]
                 for other in range(starts[row], starts[row + 1]):
-                    front[slot, slots[columns[other]]] += weighted * entries[other]
+                    front[slot, entry_slots[other]] += weighted * entries[other]
         own = slots[unknown]
         pivot = front[own, own]
         if not 0 < pivot < np.inf:
@@ -106,7 +112,7 @@ def forward(pattern: Pattern, factor: Factor, sides: Floats) -> Floats:
 
 
 @kernel
-def _forward(slots: Integers, lower: Floats, pivots: Floats, front: Floats, sides: Floats) -> None:
+def _forward(slots: Places, lower: Floats, pivots: Floats, front: Floats, sides: Floats) -> None:
     for unknown in range(len(slots)):
         own, scale = slots[unknown], 1 / np.sqrt(pivots[unknown])
         for side in range(len(sides)):
@@ -125,7 +131,7 @@ def backward(pattern: Pattern, factor: Factor, sides: Floats) -> Floats:
 
 
 @kernel
-def _backward(slots: Integers, lower: Floats, pivots: Floats, front: Floats, sides: Floats) -> None:
+def _backward(slots: Places, lower: Floats, pivots: Floats, front: Floats, sides: Floats) -> None:
     for unknown in range(len(slots) - 1, -1, -1):
         own, scale = slots[unknown], 1 / np.sqrt(pivots[unknown])
         for side in range(len(sides)):
@@ -154,7 +160,7 @@ def _invert(
     by_unknown: Floats,
     by_row: Floats,
 ) -> None:
-    starts, columns, rows, heads, slots, width = pattern
+    starts, _columns, entry_slots, rows, heads, slots, width = pattern
     for unknown in range(len(slots) - 1, -1, -1):
         for i in range(width):
             column[i] = 0.0
@@ -171,15 +177,24 @@ def _invert(
         for position in range(heads[unknown], heads[unknown + 1]):
             row, total = rows[position], 0.0
             for one in range(starts[row], starts[row + 1]):
-                slot = slots[columns[one]]
+                slot = entry_slots[one]
                 for other in range(starts[row], starts[row + 1]):
-                    total += entries[one] * front[slot, slots[columns[other]]] * entries[other]
+                    total += entries[one] * front[slot, entry_slots[other]] * entries[other]
             by_row[row] = total
 
 
 def times(pattern: Pattern, entries: Floats, vector: Floats) -> Floats:
     """J times a vector."""
-    return np.add.reduceat(entries * vector[pattern.columns], pattern.starts[:-1])
+    result = np.zeros(len(pattern.rows))
+    _gather(pattern.starts, pattern.columns, entries, vector, result)
+    return result
+
+
+@kernel
+def _gather(starts: Places, columns: Places, entries: Floats, vector: Floats, sums: Floats) -> None:
+    for row in range(len(sums)):
+        for entry in range(starts[row], starts[row + 1]):
+            sums[row] += entries[entry] * vector[columns[entry]]
 
 
 def grouped_gradients(
@@ -193,8 +208,8 @@ def grouped_gradients(
 
 @kernel
 def _scatter(
-    starts: Integers,
-    columns: Integers,
+    starts: Places,
+    columns: Places,
     entries: Floats,
     values: Floats,
     groups: Integers,

@@ -4,14 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baranov.cohort.biomass import spawning_biomass
-from baranov.cohort.state_space.fitting import Working, as_solution
+from baranov.cohort.state_space.fitting import Working, last_ssb
 from baranov.cohort.state_space.iteration import Point, evidence, iterate
 from baranov.cohort.state_space.problem import pose
-from baranov.cohort.state_space.scope import Scope
 from baranov.data.stock import Stock
 
-# Enough for the evidence to a tenth, and SSB to about 1%.
+# The check needs no finer tolerance.
 ROUGHLY = 0.1
 
 
@@ -23,8 +21,9 @@ class Alternative(NamedTuple):
     converged: bool
 
 
-def widened(stock: Stock, working: Working, scope: Scope) -> Alternative:
-    """Refit the same data with more effects, starting from the fit."""
+def refit_with_drift(stock: Stock, working: Working) -> Alternative:
+    """Refit with drift and year effects wherever they can act, starting from the fit."""
+    scope = working.scope.with_drift()
     old, point, new = working.problem, working.estimate.point, pose(stock, scope)
     states, parameters = np.zeros(len(new.pattern.slots)), new.prior.centres.copy()
     states[new.layout.numbers] = point.states[old.layout.numbers]
@@ -37,6 +36,6 @@ def widened(stock: Stock, working: Working, scope: Scope) -> Alternative:
     parameters[new.prior.scatter] = point.parameters[old.prior.scatter]
     start = Point(states, parameters, point.log_weights)
     estimate = iterate(new, start, robust=True, tolerance=ROUGHLY)
-    solution = as_solution(stock, Working(scope, new, estimate, []), estimate.point.states)
+    ssb = last_ssb(stock, Working(scope, new, estimate), estimate.point.states)
     gain = evidence(new, estimate) - evidence(old, working.estimate)
-    return Alternative(gain, float(spawning_biomass(stock, solution)[-2]), estimate.converged)
+    return Alternative(gain, ssb, estimate.converged)

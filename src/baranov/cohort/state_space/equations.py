@@ -45,7 +45,7 @@ class Rows(NamedTuple):
 
 def equations(
     groups: ArrayLike,
-    linear: Sequence[tuple[Integers, float]] = (),
+    linear: Sequence[tuple[Integers, Floats | float]] = (),
     terms: Terms | None = None,
     targets: ArrayLike = 0.0,
     *,

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from baranov.cohort.biomass import spawning_biomass
 from baranov.cohort.model import Solution
 from baranov.cohort.observations import by_index
 from baranov.cohort.state_space.equations import linearise
@@ -16,9 +17,16 @@ from baranov.errors import FitError
 from baranov.numerics.arrays import Floats
 from baranov.numerics.population import caught_share
 
-# Rival optima explain the same catches by survival error or by fishing. The search for them starts
-# from these deviations of the survival error, and of the cohort factors.
-RIVAL_STARTS = ((0.3, 0.03), (0.03, 0.3))
+# The same catches can mean a small stock that is fished hard, or a large one whose survival varies.
+# The first start leans to the former. The second has this terminal F and these deviations.
+SECOND_FISHING, SECOND_DEVIATIONS = 0.05, {"survival": 0.3, "cohort": 0.03}
+
+
+class Rival(NamedTuple):
+    """A second, poorer optimum."""
+
+    states: Floats
+    shortfall: float  # in log evidence
 
 
 class Working(NamedTuple):
@@ -27,7 +35,7 @@ class Working(NamedTuple):
     scope: Scope
     problem: Problem
     estimate: Estimate
-    rivals: list[tuple[Estimate, float]]  # each with the log evidence by which it falls short
+    rival: Rival | None = None
 
 
 def first_point(stock: Stock, problem: Problem) -> Point:
@@ -39,32 +47,28 @@ def first_point(stock: Stock, problem: Problem) -> Point:
 def fit_state_space(stock: Stock, scope: Scope) -> Solution:
     """Fit the model."""
     problem = pose(stock, scope)
-    estimate, rivals = best_optimum(problem, first_point(stock, problem))
-    working = Working(scope, problem, estimate, rivals)
-    return as_solution(stock, working, estimate.point.states)
+    working = Working(scope, problem, *best_optimum(stock, problem, first_point(stock, problem)))
+    return as_solution(stock, working, working.estimate.point.states)
 
 
-def best_optimum(problem: Problem, start: Point) -> tuple[Estimate, list[tuple[Estimate, float]]]:
-    """Iterate from a start, and again from each side of the result."""
+def best_optimum(stock: Stock, problem: Problem, start: Point) -> tuple[Estimate, Rival | None]:
+    """Iterate from a start and from a lightly fished stock, and keep the better result."""
     first = iterate(problem, start)
-    found = [first] if first.converged else []
-    for deviations in RIVAL_STARTS:
-        parameters = first.point.parameters.copy()
-        own = [problem.scales[kind, "", None] for kind in ("survival", "cohort")]
-        parameters[own] = 2 * np.log(deviations)
-        point = first.point._replace(parameters=parameters)
-        known = [other.point.states for other in found]
-        try:
-            rival = iterate(problem, point, robust=True, known=known)
-        except FitError:  # no optimum lies that way
-            continue
-        if rival.converged:
-            found.append(rival)
-    if len(found) < 2:
-        return (found or [first])[0], []
-    evidences = np.array([evidence(problem, estimate) for estimate in found])
-    best, *others = np.argsort(-evidences)
-    return found[best], [(found[other], evidences[best] - evidences[other]) for other in others]
+    basis = first.point if first.converged else start
+    parameters = basis.parameters.copy()
+    for kind, deviation in SECOND_DEVIATIONS.items():
+        parameters[problem.scales[kind, "", None]] = 2 * np.log(deviation)
+    point = Point(rough_start(stock, problem, SECOND_FISHING), parameters, basis.log_weights)
+    try:
+        known = first.point.states if first.converged else None
+        second = iterate(problem, point, robust=True, known=known)
+    except FitError:  # no optimum lies that way
+        return first, None
+    if not (first.converged and second.converged):
+        return second if second.converged else first, None
+    gain = evidence(problem, second) - evidence(problem, first)
+    best, other = (second, first) if gain > 0 else (first, second)
+    return best, Rival(other.point.states, abs(gain))
 
 
 def as_solution(stock: Stock, working: Working, states: Floats) -> Solution:
@@ -86,15 +90,28 @@ def as_solution(stock: Stock, working: Working, states: Floats) -> Solution:
     of_catches, of_indices = np.split(residuals, [len(problem.catch_cells[0])])
     catch_residuals = np.full(fishing.shape, np.nan)
     catch_residuals[problem.catch_cells] = of_catches
+    by_name = (
+        by_index(stock, problem.indices, cells, values)
+        for values in (np.exp(cells.logs - of_indices), of_indices)
+    )
+    fitted_indices, index_residuals = (
+        {index.name: tables[index.name] for index in stock.indices if index.name in tables}
+        for tables in by_name
+    )
     return Solution(
         numbers,
         fishing,
         natural,
         fitted_catch,
         catch_residuals,
-        by_index(stock, problem.indices, cells, np.exp(cells.logs - of_indices)),
-        by_index(stock, problem.indices, cells, of_indices),
+        fitted_indices,
+        index_residuals,
         converged=working.estimate.converged,
         multipliers=multipliers,
         working=working,
     )
+
+
+def last_ssb(stock: Stock, working: Working, states: Floats) -> float:
+    """SSB in the last catch year, at some states."""
+    return float(spawning_biomass(stock, as_solution(stock, working, states))[-2])

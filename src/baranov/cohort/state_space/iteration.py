@@ -1,6 +1,6 @@
 """The iteration on the states, the variances and the weights of the observations."""
 
-from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -15,13 +15,13 @@ from baranov.numerics.anderson import Accelerator
 from baranov.numerics.arrays import Floats
 
 # All that is iterated is a logarithm, so these sizes of step are relative changes.
-TOLERANCE = 1e-5
-HEAVY_TAILS_BELOW, ACCELERATE_BELOW, VARIANCES_BELOW, LONGEST_STEP = 0.3, 0.3, 0.5, 1.0
+TOLERANCE = 1e-4
+HEAVY_TAILS_BELOW, ACCELERATE_BELOW, VARIANCES_BELOW, LONGEST_STEP = 0.5, 0.3, 0.5, 1.0
 MOST_STEPS, MOST_NORMAL_STEPS, MEMORY = 400, 40, 6
 # After this many steps without progress they are halved, down to this share.
 PATIENCE, LEAST_DAMPING = 12, 0.125
 LEAST_SPARE = 1e-9  # one minus leverage
-SAME_WITHIN = 0.1  # of every state
+SAME_WITHIN = 0.2  # of every state
 
 
 class Point(NamedTuple):
@@ -32,15 +32,25 @@ class Point(NamedTuple):
     log_weights: Floats  # of the observations
 
 
-class Local(NamedTuple):
+@dataclass
+class Local:
     """The linear Gaussian model that matches the true one at a point."""
 
+    pattern: frontal.Pattern
     entries: Floats  # of the Jacobian
     precisions: Floats  # by row
     factor: frontal.Factor
     step: Floats  # to its mode
     residuals: Floats  # at its mode
-    leverages: Floats
+    _leverages: Floats | None = None
+
+    @property
+    def leverages(self) -> Floats:
+        """By row. They come from the factor of these very precisions, so none can pass 1."""
+        if self._leverages is None:
+            variances = frontal.selected_inverse(self.pattern, self.factor, self.entries)[1]
+            self._leverages = self.precisions * variances
+        return self._leverages
 
 
 class Score(NamedTuple):
@@ -63,7 +73,7 @@ class Estimate(NamedTuple):
 
 
 def approximate(problem: Problem, point: Point) -> Local:
-    """One Gauss-Newton step. The leverages come from the same factor, so none can pass 1."""
+    """One Gauss-Newton step."""
     rows, pattern = problem.rows, problem.pattern
     residuals, entries = linearise(rows, point.states)
     precisions = np.exp(-point.parameters)[rows.groups]
@@ -73,8 +83,7 @@ def approximate(problem: Problem, point: Point) -> Local:
     gradient = frontal.grouped_gradients(pattern, entries, precisions * residuals, one_group, 1)[0]
     step = frontal.backward(pattern, factor, frontal.forward(pattern, factor, gradient))
     residuals -= frontal.times(pattern, entries, step)
-    leverages = precisions * frontal.selected_inverse(pattern, factor, entries)[1]
-    return Local(entries, precisions, factor, step, residuals, leverages)
+    return Local(pattern, entries, precisions, factor, step, residuals)
 
 
 def factorise(pattern: frontal.Pattern, entries: Floats, precisions: Floats) -> frontal.Factor:
@@ -151,13 +160,13 @@ def _step(problem: Problem, point: Point, local: Local, robust: bool) -> Point:
     longest = np.abs(local.step).max()
     states = local.step / max(1.0, longest / LONGEST_STEP)
     parameters, weights = np.zeros_like(point.parameters), np.zeros_like(point.log_weights)
-    judgement = judged(problem, point, local) if robust else None
-    if longest < VARIANCES_BELOW:
+    if longest < VARIANCES_BELOW:  # else the linear model is not yet to be trusted
+        judgement = judged(problem, point, local) if robust else None
         gradient, information, _pulls = score(problem, point, local, judgement)
         parameters = np.linalg.solve(information, gradient)
         parameters /= max(1.0, np.abs(parameters).max() / (2 * LONGEST_STEP))
-    if judgement is not None:
-        weights = np.log(judgement.weights) - point.log_weights
+        if judgement is not None:
+            weights = np.log(judgement.weights) - point.log_weights
     return Point(states, parameters, weights)
 
 
@@ -167,7 +176,7 @@ def iterate(
     *,
     robust: bool = False,
     tolerance: float = TOLERANCE,
-    known: Sequence[Floats] = (),
+    known: Floats | None = None,
 ) -> Estimate:
     """Find the fixed point: with normal errors first, unless `robust` from the start.
 
@@ -181,7 +190,7 @@ def iterate(
         step = np.concatenate(_step(problem, point, local, robust))
         change = float(np.abs(step).max())
         converged = robust and change < tolerance
-        back = any(np.abs(point.states + local.step - old).max() < SAME_WITHIN for old in known)
+        back = known is not None and np.abs(point.states + local.step - known).max() < SAME_WITHIN
         if converged or back or steps == MOST_STEPS:
             return Estimate(point, local, steps, change, converged and not back)
         least, stalled = (change, 0) if change < 0.9 * least else (least, stalled + 1)

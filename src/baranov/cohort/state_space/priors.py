@@ -10,7 +10,6 @@ import numpy as np
 from baranov.numerics.arrays import Booleans, Floats
 
 
-
 class Prior(NamedTuple):
     """Independent normal priors, each about a constant or about another parameter."""
 

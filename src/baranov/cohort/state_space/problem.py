@@ -6,12 +6,13 @@ import numpy as np
 
 from baranov.cohort.biomass import repeat_last
 from baranov.cohort.observations import Cells, Observed, flatten
-from baranov.cohort.state_space.equations import Rows, Terms, equations, stack
-from baranov.cohort.state_space.scope import Scope
+from baranov.cohort.state_space.equations import Rows, equations, stack
+from baranov.cohort.state_space.layout import Layout
 from baranov.cohort.state_space.priors import Prior, Priors
+from baranov.cohort.state_space.scope import Scope
 from baranov.cohort.state_space.tails import Tails
 from baranov.data.stock import Stock
-from baranov.numerics.arrays import Booleans, Floats, Integers
+from baranov.numerics.arrays import Floats, Integers
 from baranov.numerics.frontal import Pattern, plan
 
 # Lognormal priors on standard deviations: the median, and the deviation of the logarithm.
@@ -31,41 +32,12 @@ SCALES = {
 POOLING, POOLING_DEVIATION = 10, 1.5
 # ln(degrees of freedom - 2): the centre and deviation of the fleets' mean, and of each about it.
 TAIL_CENTRE, TAIL_DEVIATION, TAIL_SCATTER = 2.5, 2.0, 1.0
-MORTALITY_CORRELATION = 0.8
+MORTALITY_CORRELATION, MULTIPLIER_DEVIATION = 0.8, 1.0
 # Free starts have this standard deviation, so that a cell without data leaves nothing singular.
 VAGUE, TYPICAL_FISHING = 5.0, 0.2
+EXACT = 1e-3  # the standard deviation of a constraint
 # The parameter number of that fixed variance.
 FIXED = 0
-
-
-class Layout(NamedTuple):
-    """Which unknown is which. The tables run to the year after the catch."""
-
-    numbers: Integers  # ln N
-    fishing: Integers  # ln F; the two oldest ages share one, as do the last two years
-    fished: Booleans  # by age; F is zero at the others
-    natural: Floats
-    # By kind and index name: the rows of the years, or columns of the ages, and their unknowns.
-    effects: dict[tuple[str, str], tuple[Integers, Integers]]
-
-    def alive(
-        self, years: Integers, ages: Integers, fishing: Floats | float, natural: Floats | float
-    ) -> Terms:
-        """The fish left in some cells after these shares of the year's F and M."""
-        cells = years, ages
-        offsets = -natural * self.natural[cells]
-        return Terms(self.numbers[cells], self.fishing[cells], offsets, fishing * self.fished[ages])
-
-    def biomass(self, stock: Stock, years: Integers, *, spawning: bool) -> Terms:
-        """The terms of total biomass at the start of some years, or of SSB at spawning."""
-        weights = stock._extended("stock_weights")[years]
-        shares: list[Floats | float] = [0.0, 0.0]
-        if spawning:
-            weights = weights * stock._extended("maturity")[years]
-            shares = [stock._extended(f"{kind}_before_spawning")[years] for kind in "fm"]
-        terms = self.alive(years[:, None], np.arange(len(self.fished)), *shares)
-        with np.errstate(divide="ignore"):
-            return terms._replace(offsets=terms.offsets + np.log(weights))
 
 
 class Problem(NamedTuple):
@@ -94,9 +66,7 @@ def pose(stock: Stock, scope: Scope) -> Problem:
     priors, counts = builder.priors, np.array([len(fleet.targets) for fleet in fleets])
     common = priors.add(TAIL_CENTRE, TAIL_DEVIATION)
     tail_parameters = np.array([priors.near(common, TAIL_SCATTER) for _fleet in fleets])
-    tails = Tails(
-        np.repeat(np.arange(len(fleets)), counts), tail_parameters
-    )
+    tails = Tails(np.repeat(np.arange(len(fleets)), counts), tail_parameters)
     # Number the unknowns in order of time, which makes the normal matrix banded.
     place = np.argsort(np.argsort(np.concatenate(builder.times), kind="stable"))
     draft = builder.layout
@@ -126,7 +96,7 @@ class _Builder:
     def __init__(self, stock: Stock, scope: Scope) -> None:
         self.stock, self.scope = stock, scope
         self.times: list[Floats] = []
-        self.side_rows: list[Rows] = []  # the processes of the effects in observation rows
+        self.side_rows: list[Rows] = []  # the processes of the optional effects
         self.scales: dict[tuple[str, str, int | None], int] = {}
         self.priors = Priors()
         self.priors.scale(VAGUE, 1.0)
@@ -170,31 +140,20 @@ class _Builder:
 
     def catches(self, years: Integers, ages: Integers) -> Rows:
         """ln catch = Baranov's equation - ln multiplier."""
-        layout, cells = self.layout, (years[:, None], ages[:, None])
-        terms = Terms(layout.numbers[cells], layout.fishing[cells], layout.natural[cells], 0.0)
         targets = np.log(self.stock._catch()[years, ages])
         groups = self.scales_by_age("catch", "", ages)
+
+        def rows(part: slice, *linear: tuple[Integers, float]) -> Rows:
+            terms = self.layout.caught(years[part], ages[part])
+            return equations(groups[part], linear, terms, targets[part], caught=True)
+
         split = int(np.searchsorted(years, self.scope.multiplier_from))
         if split == len(years):
-            return equations(groups, (), terms, targets, caught=True)
+            return rows(slice(None))
         own, which = np.unique(years[split:], return_inverse=True)
         multipliers = self.effect("multiplier", "", own, own)
-        self.side_rows.append(equations(FIXED, [(multipliers, VAGUE)]))
-        return stack(
-            [
-                equations(
-                    groups[part],
-                    linear,
-                    Terms(terms.numbers[part], terms.fishing[part], layout.natural[cells][part], 0),
-                    targets[part],
-                    caught=True,
-                )
-                for part, linear in (
-                    (slice(split), []),
-                    (slice(split, None), [(multipliers[which], -1.0)]),
-                )
-            ]
-        )
+        self.side_rows.append(equations(FIXED, [(multipliers, VAGUE / MULTIPLIER_DEVIATION)]))
+        return stack([rows(slice(split)), rows(slice(split, None), (multipliers[which], -1.0))])
 
     def index(self, cells: Cells, number: int) -> Rows:
         """ln index = ln q + ln N - t Z, or ln q + ln SSB, with a year effect and drift if asked."""
@@ -218,7 +177,8 @@ class _Builder:
             span = np.arange(years[0], years[-1] + 1)
             drift = self.effect("drift", name, span, span)
             scale = self.scale("drift", name)
-            self.side_rows += [equations(scale, [(drift[:1], 1.0)]), equations(scale, _steps(drift))]
+            self.side_rows.append(equations(scale, [(drift[:1], 1.0)]))
+            self.side_rows.append(equations(scale, _steps(drift)))
             linear.append((drift[years - years[0]], 1.0))
         return equations(self.scales_by_age("index", name, ages), linear, terms, cells.logs[own])
 
@@ -241,6 +201,20 @@ class _Builder:
             equations(FIXED, [(log_fishing[0], 1.0)], targets=np.log(TYPICAL_FISHING)),
         ]
 
+    def mortality_drift(self) -> Integers:
+        """An AR(1) survival error that sums to zero: its level would trade off against F."""
+        shared = self.effect("mortality_drift", "", self.years, self.years)
+        scale, memory = self.scale("mortality_drift"), MORTALITY_CORRELATION
+        # Running totals keep the constraint inside the band.
+        totals, exact = self.unknowns(np.append(0, self.years) + 0.75), VAGUE / EXACT
+        self.side_rows += [
+            equations(scale, [(shared[1:], 1.0), (shared[:-1], -memory)]),
+            equations(scale, [(shared[:1], np.sqrt(1 - memory**2))]),
+            equations(FIXED, [*_steps(totals, exact), (shared, -exact)]),
+            equations(FIXED, [(totals[[0, -1]], exact)]),
+        ]
+        return shared
+
     def population(self) -> list[Rows]:
         """Recruits, survival and the first year's numbers."""
         layout, years, numbers = self.layout, self.years, self.layout.numbers
@@ -251,12 +225,8 @@ class _Builder:
             equations(self.scale("recruitment_level"), _steps(level)),
             equations(FIXED, _steps(numbers[0])),
         ]
-        survival, shared = self.scale("survival"), None
-        if self.scope.mortality_drift:
-            shared = self.effect("mortality_drift", "", years, years)
-            scale, memory = self.scale("mortality_drift"), MORTALITY_CORRELATION
-            rows.append(equations(scale, [(shared[1:], 1.0), (shared[:-1], -memory)]))
-            rows.append(equations(scale, [(shared[:1], np.sqrt(1 - memory**2))]))
+        survival = self.scale("survival")
+        shared = self.mortality_drift() if self.scope.mortality_drift else None
         # Each row of these lists the ages that make up one age of the next year.
         sources = [np.arange(numbers.shape[1] - 1)[:, None]]
         if self.stock.plus_group:
@@ -270,6 +240,6 @@ class _Builder:
         return rows
 
 
-def _steps(unknowns: Integers, sign: float = 1.0) -> list[tuple[Integers, float]]:
+def _steps(unknowns: Integers, weight: float = 1.0) -> list[tuple[Integers, float]]:
     """Differences along the first axis."""
-    return [(unknowns[1:], sign), (unknowns[:-1], -sign)]
+    return [(unknowns[1:], weight), (unknowns[:-1], -weight)]

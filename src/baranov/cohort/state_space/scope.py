@@ -79,7 +79,7 @@ def resolve(stock: Stock, settings: StateSpaceSettings) -> Scope:
 def _usable(stock: Stock) -> list[Observed]:
     """The indices, without the lone observations that only fix their own catchability."""
     indices = []
-    for index in stock.indices:
+    for index in sorted(stock.indices, key=lambda index: index.name):  # so order cannot matter
         logs = observed(stock, index, next_recruits=True).logs
         if index.ages is None:
             mature = stock._extended("stock_weights") * stock._extended("maturity")

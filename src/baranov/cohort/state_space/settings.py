@@ -37,7 +37,8 @@ class StateSpaceSettings(Model):
         False, description=N_("Add a slowly changing survival error that all ages share.")
     )
     catch_multiplier_from: Count | None = Field(
-        None, description=N_("From this year on, estimate true removals per unit of reported catch.")
+        None,
+        description=N_("From this year on, estimate true removals per unit of reported catch."),
     )
 
     @model_validator(mode="after")

@@ -45,7 +45,7 @@ class Judgement(NamedTuple):
 
 
 def judge(tails: Tails, parameters: Floats, squares: Floats, variances: Floats) -> Judgement:
-    """Weigh squared errors of prediction, given their predictions' variances, over scale squared."""
+    """Weigh squared errors of prediction, given their variances. The unit is the scale."""
     freedom = tails.freedom(parameters)
     log_shares = _LOG_WIDTHS + freedom[:, None] * _SHAPE
     log_shares -= np.log(np.exp(log_shares).sum(axis=1, keepdims=True))
