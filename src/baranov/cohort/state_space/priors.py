@@ -7,7 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baranov.numerics.arrays import Booleans, Floats
+from baranov.numerics.arrays import Booleans, Floats, Integers
+
+# Every variance gets this much added to its sum of squares, so that exact data leave it positive.
+LEAST_SQUARES = 0.005**2
 
 
 class Prior(NamedTuple):
@@ -16,6 +19,7 @@ class Prior(NamedTuple):
     centres: Floats
     contrasts: Floats  # a row per prior: its parameter, less the other one if there is one
     variances: Floats
+    floors: Floats  # what is added to each parameter's sum of squares
     # The priors whose variance is multiplied by the exponential of the parameter `scatter`.
     pooled: Booleans
     scatter: int
@@ -25,8 +29,10 @@ class Prior(NamedTuple):
     ) -> tuple[Floats, Floats]:
         """The gradient and information of the posterior, from those of the likelihood."""
         gaps, precisions = self._gaps(parameters)
-        gradient = gradient - (precisions * gaps) @ self.contrasts
+        barriers = self.floors * np.exp(-parameters) / 2
+        gradient = gradient + barriers - (precisions * gaps) @ self.contrasts
         information = information + (self.contrasts.T * precisions) @ self.contrasts
+        information.flat[:: len(barriers) + 1] += barriers
         # The scatter is a variance like any other, with the pooled parameters as its states.
         whitened = (self.contrasts * np.sqrt(precisions)[:, None])[self.pooled]
         responses = np.linalg.solve(information, whitened.T)
@@ -40,7 +46,7 @@ class Prior(NamedTuple):
     def log_density(self, parameters: Floats) -> float:
         """Without the powers of 2 pi, which cancel in Laplace's approximation."""
         gaps, precisions = self._gaps(parameters)
-        return float(np.sum(np.log(precisions) - precisions * gaps**2) / 2)
+        return float(np.sum(np.log(precisions) - precisions * gaps**2 - self.floors * np.exp(-parameters)) / 2)
 
     def _gaps(self, parameters: Floats) -> tuple[Floats, Floats]:
         precisions = np.exp(-parameters[self.scatter] * self.pooled) / self.variances
@@ -67,12 +73,14 @@ class Priors:
         self._entries.append((self._entries[parent][0], deviation, parent, pooled))
         return len(self._entries) - 1
 
-    def finish(self, scatter_deviation: float) -> Prior:
-        """The joint prior."""
+    def finish(self, scatter_deviation: float, groups: Integers) -> Prior:
+        """The joint prior. `groups` lists the parameters that are the variances of some rows."""
         scatter = self.scale(1.0, scatter_deviation)
         centres, deviations, parents, pooled = zip(*self._entries, strict=True)
         contrasts = np.eye(len(centres))
         for number, parent in enumerate(parents):
             if parent is not None:
                 contrasts[number, parent] = -1
-        return Prior(np.array(centres), contrasts, np.square(deviations), np.array(pooled), scatter)
+        floors = np.zeros(len(centres))
+        floors[groups] = LEAST_SQUARES
+        return Prior(np.array(centres), contrasts, np.square(deviations), floors, np.array(pooled), scatter)

@@ -81,7 +81,7 @@ def pose(stock: Stock, scope: Scope) -> Problem:
         layout,
         rows,
         pattern,
-        priors.finish(POOLING_DEVIATION),
+        priors.finish(POOLING_DEVIATION, rows.groups[rows.groups != FIXED]),
         tails,
         builder.scales,
         catch_cells,
