@@ -39,6 +39,14 @@ class Factor(NamedTuple):
     pivots: Floats
 
 
+class Inverse(NamedTuple):
+    """Variances and covariances, if H is an information."""
+
+    by_unknown: Floats  # the diagonal of H^-1
+    by_row: Floats  # the diagonal of J H^-1 J'
+    by_entry: Floats  # J H^-1, where J has entries
+
+
 def plan(starts: Integers, columns: Integers, size: int) -> Pattern:
     """Lay out the sweep for a Jacobian in compressed rows, none of them empty."""
     first = np.minimum.reduceat(columns, starts[:-1])
@@ -141,12 +149,12 @@ def _backward(slots: Places, lower: Floats, pivots: Floats, front: Floats, sides
             sides[side, unknown] = front[side, own] = value
 
 
-def selected_inverse(pattern: Pattern, factor: Factor, entries: Floats) -> tuple[Floats, Floats]:
-    """The diagonals of H^-1 and of J H^-1 J' (Takahashi's recurrence)."""
+def selected_inverse(pattern: Pattern, factor: Factor, entries: Floats) -> Inverse:
+    """The parts of H^-1 that the rows of J touch, by Takahashi's recurrence."""
     width = pattern.width
-    variances = np.empty(len(pattern.slots)), np.empty(len(pattern.rows))
-    _invert(pattern, *factor, entries, np.zeros((width, width)), np.empty(width), *variances)
-    return variances
+    inverse = Inverse(*(np.empty(len(own)) for own in (pattern.slots, pattern.rows, entries)))
+    _invert(pattern, *factor, entries, np.zeros((width, width)), np.empty(width), *inverse)
+    return inverse
 
 
 @kernel
@@ -159,6 +167,7 @@ def _invert(
     column: Floats,
     by_unknown: Floats,
     by_row: Floats,
+    by_entry: Floats,
 ) -> None:
     starts, _columns, entry_slots, rows, heads, slots, width = pattern
     for unknown in range(len(slots) - 1, -1, -1):
@@ -177,9 +186,11 @@ def _invert(
         for position in range(heads[unknown], heads[unknown + 1]):
             row, total = rows[position], 0.0
             for one in range(starts[row], starts[row + 1]):
-                slot = entry_slots[one]
+                slot, covariance = entry_slots[one], 0.0
                 for other in range(starts[row], starts[row + 1]):
-                    total += entries[one] * front[slot, entry_slots[other]] * entries[other]
+                    covariance += front[slot, entry_slots[other]] * entries[other]
+                by_entry[one] = covariance
+                total += entries[one] * covariance
             by_row[row] = total
 
 

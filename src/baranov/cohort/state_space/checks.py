@@ -21,7 +21,7 @@ STRONG_EVIDENCE = 3.0
 # Optima are distinct beyond this ratio of the last SSB.
 DISTINCT = 1.05
 GROSS_WEIGHT, MOST_LISTED = 0.01, 5
-VAGUE_SIZE = 0.5  # the standard error of the last ln SSB
+VAGUE_SIZE = 0.35  # the standard error of the last ln SSB
 
 
 def fit_checks(stock: Stock, solution: Solution, tables: Mapping[str, pd.DataFrame]) -> list[Check]:
@@ -36,7 +36,7 @@ def fit_checks(stock: Stock, solution: Solution, tables: Mapping[str, pd.DataFra
     if error > VAGUE_SIZE:
         detail = _(
             "The last ln SSB has a standard error of {error:.2g}. The data say little about the "
-            "size of the stock, and the intervals are rough."
+            "size of the stock. Such estimates tend to be too high, and their intervals are rough."
         )
         checks.append(Check("precision", "warn", detail.format(error=error)))
     return [*checks, *_options(working), *_data(stock, working)]

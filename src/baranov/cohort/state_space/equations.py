@@ -120,3 +120,42 @@ def _predict(
             entries[entry] = constants[entry]
             value += constants[entry] * states[columns[entry]]
         predictions[row], start = value, stop
+
+
+def curvature(rows: Rows, states: Floats, entries: Floats, directions: Floats) -> Floats:
+    """The change in the Jacobian's entries as each row's unknowns move in its own direction."""
+    changes = np.zeros(len(entries))
+    _curve(*rows[:5], states, entries, directions, changes)
+    return changes
+
+
+@kernel
+def _curve(
+    lengths: Integers,
+    columns: Integers,
+    constants: Floats,
+    terms: Integers,
+    caught: Booleans,
+    states: Floats,
+    entries: Floats,
+    directions: Floats,
+    changes: Floats,
+) -> None:
+    start = 0
+    for row in range(len(lengths)):
+        middle, mean = start + 2 * terms[row], 0.0
+        for entry in range(start, middle):
+            mean += entries[entry] * directions[entry]
+        for entry in range(start, middle, 2):
+            share, slope = entries[entry], entries[entry + 1]
+            second = slope  # by ln F: the derivative of exp is exp
+            if caught[row]:
+                fishing = np.exp(states[columns[entry + 1]])
+                total = fishing + constants[entry]
+                odds = 1 / np.expm1(total)
+                second += (fishing / total) ** 2 - 1 - fishing**2 * odds * (1 + odds)
+            if share > 0:  # the term's share of the sum grows as it outpaces the others
+                lead = directions[entry] + slope / share * directions[entry + 1] - mean
+                changes[entry] = share * lead
+                changes[entry + 1] = slope * lead + second * directions[entry + 1]
+        start += lengths[row]

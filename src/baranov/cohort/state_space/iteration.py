@@ -1,11 +1,10 @@
 """The iteration on the states, the variances and the weights of the observations."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from baranov.cohort.state_space.equations import linearise
+from baranov.cohort.state_space.equations import curvature, linearise
 from baranov.cohort.state_space.problem import FIXED, Problem
 from baranov.cohort.state_space.tails import Judgement, judge
 from baranov.errors import FitError
@@ -32,25 +31,16 @@ class Point(NamedTuple):
     log_weights: Floats  # of the observations
 
 
-@dataclass
-class Local:
+class Local(NamedTuple):
     """The linear Gaussian model that matches the true one at a point."""
 
-    pattern: frontal.Pattern
     entries: Floats  # of the Jacobian
     precisions: Floats  # by row
     factor: frontal.Factor
-    step: Floats  # to its mode
-    residuals: Floats  # at its mode
-    _leverages: Floats | None = None
-
-    @property
-    def leverages(self) -> Floats:
-        """By row. They come from the factor of these very precisions, so none can pass 1."""
-        if self._leverages is None:
-            variances = frontal.selected_inverse(self.pattern, self.factor, self.entries)[1]
-            self._leverages = self.precisions * variances
-        return self._leverages
+    leverages: Floats
+    gradient: Floats  # of the log likelihood, by the states
+    step: Floats
+    residuals: Floats  # after that step
 
 
 class Score(NamedTuple):
@@ -73,17 +63,24 @@ class Estimate(NamedTuple):
 
 
 def approximate(problem: Problem, point: Point) -> Local:
-    """One Gauss-Newton step."""
+    """One Gauss-Newton step on the joint log density less half of ln det H.
+
+    Without that last term the states drift towards high F wherever the data leave the scale of the
+    stock open. The leverages come from the factor of these very precisions, so none can pass 1.
+    """
     rows, pattern = problem.rows, problem.pattern
     residuals, entries = linearise(rows, point.states)
     precisions = np.exp(-point.parameters)[rows.groups]
     precisions[: len(point.log_weights)] *= np.exp(point.log_weights)
     factor = factorise(pattern, entries, precisions)
-    one_group = np.zeros_like(rows.groups)
-    gradient = frontal.grouped_gradients(pattern, entries, precisions * residuals, one_group, 1)[0]
+    inverse = frontal.selected_inverse(pattern, factor, entries)
+    changes = curvature(rows, point.states, entries, inverse.by_entry)
+    slopes = np.repeat(residuals, rows.lengths) * entries - changes
+    gradient = frontal.grouped_gradients(pattern, slopes, precisions, 0 * rows.groups, 1)[0]
     step = frontal.backward(pattern, factor, frontal.forward(pattern, factor, gradient))
     residuals -= frontal.times(pattern, entries, step)
-    return Local(pattern, entries, precisions, factor, step, residuals)
+    leverages = precisions * inverse.by_row
+    return Local(entries, precisions, factor, leverages, gradient, step, residuals)
 
 
 def factorise(pattern: frontal.Pattern, entries: Floats, precisions: Floats) -> frontal.Factor:

@@ -46,7 +46,10 @@ class Prior(NamedTuple):
     def log_density(self, parameters: Floats) -> float:
         """Without the powers of 2 pi, which cancel in Laplace's approximation."""
         gaps, precisions = self._gaps(parameters)
-        return float(np.sum(np.log(precisions) - precisions * gaps**2 - self.floors * np.exp(-parameters)) / 2)
+        return float(
+            np.sum(np.log(precisions) - precisions * gaps**2 - self.floors * np.exp(-parameters))
+            / 2
+        )
 
     def _gaps(self, parameters: Floats) -> tuple[Floats, Floats]:
         precisions = np.exp(-parameters[self.scatter] * self.pooled) / self.variances
@@ -83,4 +86,6 @@ class Priors:
                 contrasts[number, parent] = -1
         floors = np.zeros(len(centres))
         floors[groups] = LEAST_SQUARES
-        return Prior(np.array(centres), contrasts, np.square(deviations), floors, np.array(pooled), scatter)
+        return Prior(
+            np.array(centres), contrasts, np.square(deviations), floors, np.array(pooled), scatter
+        )

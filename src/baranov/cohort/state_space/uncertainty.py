@@ -56,7 +56,7 @@ def uncertainty(stock: Stock, solution: Solution) -> Uncertainty:
     precisions[: len(freedom)] *= (freedom + 1) / (freedom + 3)
     entries = np.nan_to_num(linearise(rows, point.states)[1])  # a biomass may be zero
     factor = factorise(pattern, entries, precisions)
-    by_state, by_row = frontal.selected_inverse(pattern, factor, entries)
+    by_state, by_row, _by_entry = frontal.selected_inverse(pattern, factor, entries)
     by_row += sum(frontal.times(pattern, entries, shift) ** 2 for shift in shifts)
     return Uncertainty(
         pattern,
