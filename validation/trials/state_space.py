@@ -106,7 +106,7 @@ def _real_convergence() -> Iterator[Line]:
     ]
     for name, fits in (("real", real), ("trial", trials)):
         gap = max(gap for fit in fits for gap in _jittered(fit))
-        label = f"Largest change in the last SSB, {JITTERS} jittered starts of {len(fits)} {name} stocks"
+        label = f"Largest change in SSB over {JITTERS} jittered starts, {len(fits)} {name} stocks"
         yield Line(label, 100 * gap, "%", high=0.1)
 
 

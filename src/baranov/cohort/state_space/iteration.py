@@ -15,10 +15,9 @@ from baranov.numerics.arrays import Floats
 
 # All that is iterated is a logarithm, so these sizes of step are relative changes.
 TOLERANCE = 1e-4
-HEAVY_TAILS_BELOW, ACCELERATE_BELOW, VARIANCES_BELOW, LONGEST_STEP = 0.5, 0.3, 0.5, 1.0
-MOST_STEPS, MOST_NORMAL_STEPS, MEMORY = 400, 40, 6
-# After this many steps without progress they are halved, down to this share.
-PATIENCE, LEAST_DAMPING = 12, 0.125
+HEAVY_TAILS_BELOW, VARIANCES_BELOW, LONGEST_STEP = 0.5, 0.5, 1.0
+ACCELERATE_BELOW = 0.3
+MOST_STEPS, MOST_NORMAL_STEPS = 400, 40
 LEAST_SPARE = 1e-9  # one minus leverage
 SAME_WITHIN = 0.2  # of every state
 
@@ -179,9 +178,8 @@ def iterate(
 
     Give up, unconverged, on coming back to the states of an optimum that is already `known`.
     """
-    accelerator = Accelerator(MEMORY, LONGEST_STEP / 2)
     first, second = len(point.states), len(point.states) + len(point.parameters)
-    steps, damping, least, stalled = 0, 1.0, np.inf, 0
+    accelerator, steps = Accelerator(ACCELERATE_BELOW), 0
     while True:
         local, steps = approximate(problem, point), steps + 1
         step = np.concatenate(_step(problem, point, local, robust))
@@ -190,13 +188,7 @@ def iterate(
         back = known is not None and np.abs(point.states + local.step - known).max() < SAME_WITHIN
         if converged or back or steps == MOST_STEPS:
             return Estimate(point, local, steps, change, converged and not back)
-        least, stalled = (change, 0) if change < 0.9 * least else (least, stalled + 1)
-        if stalled == PATIENCE:  # the steps go round in a cycle, which shorter ones break
-            damping, least = max(damping / 2, LEAST_DAMPING), np.inf
-        if stalled == PATIENCE or damping * change > ACCELERATE_BELOW:
-            accelerator.forget()
-        moved = accelerator.advance(np.concatenate(point), damping * step)
+        moved = accelerator.advance(np.concatenate(point), step)
         point = Point(moved[:first], moved[first:second], moved[second:])
         if not robust and (change < HEAVY_TAILS_BELOW or steps == MOST_NORMAL_STEPS):
-            robust, damping, least = True, 1.0, np.inf
-            accelerator.forget()
+            robust, accelerator = True, Accelerator(ACCELERATE_BELOW)

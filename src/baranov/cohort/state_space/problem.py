@@ -35,6 +35,7 @@ TAIL_CENTRE, TAIL_DEVIATION, TAIL_SCATTER = 2.5, 2.0, 1.0
 MORTALITY_CORRELATION, MULTIPLIER_DEVIATION = 0.8, 1.0
 # Free starts have this standard deviation, so that a cell without data leaves nothing singular.
 VAGUE, TYPICAL_FISHING = 5.0, 0.2
+FIRST_YEAR_DEVIATION = 2.0  # of ln N from one age to the next
 EXACT = 1e-3  # the standard deviation of a constraint
 # The parameter number of that fixed variance.
 FIXED = 0
@@ -223,7 +224,7 @@ class _Builder:
         rows = [
             equations(self.scale("recruitment"), [(numbers[:, 0], 1.0), (level, -1.0)]),
             equations(self.scale("recruitment_level"), _steps(level)),
-            equations(FIXED, _steps(numbers[0])),
+            equations(FIXED, _steps(numbers[0], VAGUE / FIRST_YEAR_DEVIATION)),
         ]
         survival = self.scale("survival")
         shared = self.mortality_drift() if self.scope.mortality_drift else None
