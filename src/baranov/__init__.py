@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from baranov.advice.settings import HarvestRule
     from baranov.cohort.adapt.model import Adapt
     from baranov.cohort.fit import Fit, assess
+    from baranov.cohort.state_space.model import StateSpace
     from baranov.cohort.tisvpa.model import Tisvpa
     from baranov.cohort.vpa.model import Vpa
     from baranov.cohort.xsa.model import Xsa
@@ -23,34 +24,59 @@ if TYPE_CHECKING:
     from baranov.diagnostics.peels import retrospective
     from baranov.diagnostics.resampling import bootstrap
     from baranov.io.batches import evaluate
+    from baranov.io.catch_tables import read_catch_series
+    from baranov.io.community_files import read_community
     from baranov.io.estimates import read_estimates
+    from baranov.io.fishery_files import read_fishery
     from baranov.io.result import Result
     from baranov.io.saved import load, save
     from baranov.io.standard_graphs import write_standard_graphs
     from baranov.io.stock_files import read_stock
+    from baranov.mixed.advice import advise_fleets
+    from baranov.mixed.fishery import Fishery
+    from baranov.mixed.risk import choke_risk
+    from baranov.mixed.settings import Mixed
+    from baranov.production.comparison import compare_production
+    from baranov.production.interacting.community import Community
+    from baranov.production.interacting.fit import interact
+    from baranov.production.interacting.settings import Interacting
+    from baranov.production.settings import Production
     from baranov.project.runner import run
 
 __all__ = [
     "Adapt",
     "BaranovError",
+    "Community",
+    "Fishery",
     "Fit",
     "FitError",
     "HarvestRule",
     "Index",
     "InputError",
+    "Interacting",
+    "Mixed",
+    "Production",
     "Result",
+    "StateSpace",
     "Stock",
     "Tisvpa",
     "Vpa",
     "Xsa",
     "__version__",
     "advise",
+    "advise_fleets",
     "assess",
     "bootstrap",
+    "choke_risk",
+    "compare_production",
     "diagnose",
     "evaluate",
+    "interact",
     "load",
+    "read_catch_series",
+    "read_community",
     "read_estimates",
+    "read_fishery",
     "read_stock",
     "retrospective",
     "run",
@@ -64,6 +90,7 @@ _HOMES = {
     "advice.settings": ("HarvestRule",),
     "cohort.adapt.model": ("Adapt",),
     "cohort.fit": ("Fit", "assess"),
+    "cohort.state_space.model": ("StateSpace",),
     "cohort.tisvpa.model": ("Tisvpa",),
     "cohort.vpa.model": ("Vpa",),
     "cohort.xsa.model": ("Xsa",),
@@ -73,11 +100,23 @@ _HOMES = {
     "diagnostics.peels": ("retrospective",),
     "diagnostics.resampling": ("bootstrap",),
     "io.batches": ("evaluate",),
+    "io.catch_tables": ("read_catch_series",),
+    "io.community_files": ("read_community",),
     "io.estimates": ("read_estimates",),
+    "io.fishery_files": ("read_fishery",),
     "io.result": ("Result",),
     "io.saved": ("load", "save"),
     "io.standard_graphs": ("write_standard_graphs",),
     "io.stock_files": ("read_stock",),
+    "mixed.advice": ("advise_fleets",),
+    "mixed.fishery": ("Fishery",),
+    "mixed.risk": ("choke_risk",),
+    "mixed.settings": ("Mixed",),
+    "production.comparison": ("compare_production",),
+    "production.interacting.community": ("Community",),
+    "production.interacting.fit": ("interact",),
+    "production.interacting.settings": ("Interacting",),
+    "production.settings": ("Production",),
     "project.runner": ("run",),
 }
 

@@ -20,7 +20,7 @@ from baranov.project.sections import AGE_JOBS
 
 PROJECT_FILE, RESULTS_FOLDER = "project.toml", "baranov-results"
 # Each is a module in `project.examples`. The first is written at the top of the demo's folder.
-EXAMPLES = ("age", "evaluate")
+EXAMPLES = ("age", "production", "mixed", "evaluate")
 
 Options = Mapping[str, Any]
 
