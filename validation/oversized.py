@@ -25,10 +25,12 @@ def _large_file(path: Path) -> None:
 
 
 def _packed_workbook(path: Path) -> None:
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        with archive.open("xl/worksheets/sheet1.xml", "w") as sheet:
-            for _megabyte in range(201):
-                sheet.write(b" " * 1_000_000)
+    with (
+        zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("xl/worksheets/sheet1.xml", "w") as sheet,
+    ):
+        for _megabyte in range(201):
+            sheet.write(b" " * 1_000_000)
 
 
 def _far_cell(path: Path) -> None:

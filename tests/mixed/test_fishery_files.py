@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from baranov.advice.advice import advise
 from fishery_cases import by_hand, efforts, results, with_ages, write_tables
 from pytest import approx
 from support import AWKWARD_NAMES, details, simulated, write_files
 
 import baranov as bv
+from baranov.advice.advice import advise
 from baranov.io.workbook import workbook_bytes
 from baranov.project.examples import mixed as example
 from validation import fisheries

@@ -7,23 +7,18 @@ import pandas as pd
 
 from baranov.cohort.fit import Fit
 from baranov.data.checks import Check, checks_table
-from baranov.data.equality import Record
+from baranov.data.tabled import Tabled
 from baranov.language import _
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Findings(Record):
+class Findings(Tabled):
     """Tables and checks that rest on a fit."""
 
     fit: Fit
     seed: int
     _tables: Mapping[str, pd.DataFrame]
     _checks: tuple[Check, ...]  # without the fit's
-
-    @property
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """Every table that the command writes, by file name."""
-        return {name: table.copy() for name, table in self._tables.items()}
 
     @property
     def checks(self) -> pd.DataFrame:

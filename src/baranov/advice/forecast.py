@@ -25,9 +25,8 @@ from baranov.advice.stock_recruit import (
 )
 from baranov.data.checks import Check
 from baranov.data.settings import SettingError
-from baranov.diagnostics.resampling import LIMITS
 from baranov.language import _, quantity, runs
-from baranov.numerics.arrays import Floats, ratio
+from baranov.numerics.arrays import LIMITS, Floats, ratio
 from baranov.numerics.parallel import stream
 
 # An SSB that was solved to equal Blim is not below it.

@@ -9,9 +9,9 @@ from baranov.advice.points import Points
 from baranov.advice.population import Population, Quantity
 from baranov.advice.projection import Solved
 from baranov.advice.rules import Rule, resolve
-from baranov.advice.settings import HIGHEST_F, TARGETS, AdviceSettings, HarvestRule, Option, inside
+from baranov.advice.settings import HIGHEST_F, TARGETS, AdviceSettings, HarvestRule, Option
 from baranov.data.checks import Check
-from baranov.data.settings import SettingError
+from baranov.data.settings import SettingError, inside
 from baranov.language import N_, _
 from baranov.numerics.arrays import Floats
 

@@ -1,7 +1,6 @@
 """The settings of `advise`."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, StrictBool, model_validator
@@ -24,15 +23,6 @@ from baranov.production.recruitment import Curve
 HIGHEST_F = 5.0
 
 
-@contextmanager
-def inside(*section: str) -> Iterator[None]:
-    """Put a section before the key of any setting that is refused."""
-    try:
-        yield
-    except SettingError as error:
-        raise SettingError((*section, *error.key), error.reason) from None
-
-
 Years = Annotated[Count, Field(ge=1, le=100)]
 Fishing = Annotated[NonNegative, Field(le=HIGHEST_F)]
 Deviation = Annotated[NonNegative, Field(le=3)]
@@ -52,38 +42,41 @@ _PARAMETERS: dict[str, tuple[str, ...]] = {
 class HarvestRule(Settings):
     """A rule of F against SSB. What is not given comes from the preset or the reference points."""
 
-    preset: Preset = Field("ices", description=N_("The shape of the rule."))
+    preset: Preset = Field(default="ices", description=N_("The shape of the rule."))
     f_target: Fishing | None = Field(
-        None, description=N_("F for a healthy stock: Fmsy by default, and 0.4 in the cod plan.")
+        default=None,
+        description=N_("F for a healthy stock: Fmsy by default, and 0.4 in the cod plan."),
     )
     blim: Positive | None = Field(
-        None, description=N_("The rule's own lower SSB threshold, if it is not the stock's Blim.")
+        default=None,
+        description=N_("The rule's own lower SSB threshold, if it is not the stock's Blim."),
     )
     btrigger: Positive | None = Field(
-        None,
+        default=None,
         description=N_(
             "The SSB from which f_target applies: Btrigger by default, and Bpa in the cod plan."
         ),
     )
     f_low: Fishing = Field(
-        0.0, description=N_("F below Blim in the precautionary rule and the cod plan.")
+        default=0.0, description=N_("F below Blim in the precautionary rule and the cod plan.")
     )
     f_below_bpa: Fishing | None = Field(
-        None, description=N_("The cod plan's F between Blim and Bpa; half of f_target by default.")
+        default=None,
+        description=N_("The cod plan's F between Blim and Bpa; half of f_target by default."),
     )
-    catch: NonNegative | None = Field(None, description=N_("The catch of constant-catch."))
+    catch: NonNegative | None = Field(default=None, description=N_("The catch of constant-catch."))
     tac_limit: StrictBool | Annotated[Share, Field(gt=0)] | None = Field(
-        None,
+        default=None,
         description=N_(
             "Largest yearly change in TAC, such as 0.15, or false. It lapses below the rule's "
             "Blim and after a zero TAC."
         ),
     )
     f_max: Fishing | None = Field(
-        None, description=N_("An F that is never exceeded, even to keep the TAC limit.")
+        default=None, description=N_("An F that is never exceeded, even to keep the TAC limit.")
     )
     ssb_lag: Annotated[Count, Field(le=2)] = Field(
-        0,
+        default=0,
         description=N_(
             "The SSB that the rule reads: 0 in the advice year, 1 in the year before, 2 in the "
             "last data year."
@@ -146,13 +139,15 @@ TARGETS = ("f", "f_multiplier", "catch", "landings", "ssb", "rule")
 class Option(Settings):
     """A catch option. A list gives a value per year from the advice year on; its last repeats."""
 
-    name: str | None = Field(None, description=N_("The option's name in the tables."))
-    f: Yearly | None = Field(None, description=N_("Mean F."))
-    f_multiplier: Yearly | None = Field(None, description=N_("A multiplier on status quo F."))
-    catch: Yearly | None = Field(None, description=N_("Catch, with discards."))
-    landings: Yearly | None = Field(None, description=N_("Landings."))
-    ssb: Yearly | None = Field(None, description=N_("SSB in the following year."))
-    rule: AnyRule | None = Field(None, description=N_("Another harvest rule."))
+    name: str | None = Field(default=None, description=N_("The option's name in the tables."))
+    f: Yearly | None = Field(default=None, description=N_("Mean F."))
+    f_multiplier: Yearly | None = Field(
+        default=None, description=N_("A multiplier on status quo F.")
+    )
+    catch: Yearly | None = Field(default=None, description=N_("Catch, with discards."))
+    landings: Yearly | None = Field(default=None, description=N_("Landings."))
+    ssb: Yearly | None = Field(default=None, description=N_("SSB in the following year."))
+    rule: AnyRule | None = Field(default=None, description=N_("Another harvest rule."))
 
     @model_validator(mode="after")
     def _one_target(self) -> Self:
@@ -167,28 +162,33 @@ class RecruitmentSettings(Settings):
     """How recruits follow from spawners."""
 
     curves: Annotated[tuple[Curve, ...], OneOrMore, Field(min_length=1)] = Field(
-        ("segmented", "ricker", "beverton-holt"),
+        default=("segmented", "ricker", "beverton-holt"),
         description=N_("The stock-recruit curves to average, or one curve."),
     )
     years: Range | None = Field(
-        None, description=N_("First and last year of recruitment to fit the curves to.")
+        default=None, description=N_("First and last year of recruitment to fit the curves to.")
     )
-    a: Positive | None = Field(None, description=N_("An agreed parameter a of a single curve."))
-    b: Positive | None = Field(None, description=N_("An agreed parameter b of a single curve."))
+    a: Positive | None = Field(
+        default=None, description=N_("An agreed parameter a of a single curve.")
+    )
+    b: Positive | None = Field(
+        default=None, description=N_("An agreed parameter b of a single curve.")
+    )
     sigma: Deviation | None = Field(
-        None, description=N_("Standard deviation of ln recruits, instead of the estimate.")
+        default=None, description=N_("Standard deviation of ln recruits, instead of the estimate.")
     )
     autocorrelation: StrictBool | Correlation = Field(
-        False, description=N_("AR(1) recruitment errors: true to estimate, or the correlation.")
+        default=False,
+        description=N_("AR(1) recruitment errors: true to estimate, or the correlation."),
     )
     resample: bool = Field(
-        True, description=N_("Resample the fits; false uses the best curve in every draw.")
+        default=True, description=N_("Resample the fits; false uses the best curve in every draw.")
     )
     forecast: Literal["recent", "curves"] = Field(
-        "recent",
+        default="recent",
         description=N_("Forecast recruits by their recent geometric mean, or by the curves."),
     )
-    recent_years: Years = Field(10, description=N_("Years in the recent geometric mean."))
+    recent_years: Years = Field(default=10, description=N_("Years in the recent geometric mean."))
 
     @model_validator(mode="after")
     def _every_setting_matters(self) -> Self:
@@ -209,25 +209,26 @@ class MsySettings(Settings):
     """The long stochastic run behind Fmsy and Fp05."""
 
     years: Annotated[Count, Field(ge=20, le=1000)] = Field(
-        200, description=N_("Years to simulate. The last quarter is kept.")
+        default=200, description=N_("Years to simulate. The last quarter is kept.")
     )
     f_values: Annotated[Count, Field(ge=10, le=200)] = Field(
-        40, description=N_("Number of values of F on the grid.")
+        default=40, description=N_("Number of values of F on the grid.")
     )
     highest_f: Annotated[Fishing, Field(gt=0)] | None = Field(
-        None,
+        default=None,
         description=N_(
             "Top of the grid: by default the F that leaves 1% of spawners per recruit, 2 at most."
         ),
     )
     resample_years: Annotated[Count, Field(le=100)] = Field(
-        10, description=N_("Draw biology and selection from this many recent years; 0 for means.")
+        default=10,
+        description=N_("Draw biology and selection from this many recent years; 0 for means."),
     )
     advice_sd: Deviation = Field(
-        0.212, description=N_("Innovation s.d. of the advice error on ln F.")
+        default=0.212, description=N_("Innovation s.d. of the advice error on ln F.")
     )
     advice_correlation: Correlation = Field(
-        0.423, description=N_("Autocorrelation of the advice error.")
+        default=0.423, description=N_("Autocorrelation of the advice error.")
     )
 
     @model_validator(mode="after")
@@ -241,60 +242,76 @@ class AdviceSettings(Settings):
     """Reference points, the harvest rule and the forecast. Weights are in the units of SSB."""
 
     rule: AnyRule | None = Field(
-        None, description=N_("The harvest rule behind the headline advice; ices by default.")
+        default=None,
+        description=N_("The harvest rule behind the headline advice; ices by default."),
     )
-    options: tuple[Option, ...] = Field((), description=N_("More rows for the catch options."))
-    years: Years = Field(1, description=N_("Years to forecast, counted from the advice year."))
+    options: tuple[Option, ...] = Field(
+        default=(), description=N_("More rows for the catch options.")
+    )
+    years: Years = Field(
+        default=1, description=N_("Years to forecast, counted from the advice year.")
+    )
     previous_tac: NonNegative | None = Field(
-        None, description=N_("The TAC of the intermediate year; its forecast catch by default.")
+        default=None,
+        description=N_("The TAC of the intermediate year; its forecast catch by default."),
     )
     intermediate_f: Fishing | None = Field(
-        None, description=N_("Mean F in the intermediate year; status quo F by default.")
+        default=None, description=N_("Mean F in the intermediate year; status quo F by default.")
     )
     intermediate_catch: NonNegative | None = Field(
-        None, description=N_("The catch in the intermediate year, instead of its F.")
+        default=None, description=N_("The catch in the intermediate year, instead of its F.")
     )
-    status_quo_years: Years = Field(1, description=N_("Recent years whose mean is status quo F."))
+    status_quo_years: Years = Field(
+        default=1, description=N_("Recent years whose mean is status quo F.")
+    )
     biology_years: Years = Field(
-        3, description=N_("Recent years in the means of weights, maturity, M and landed share.")
+        default=3,
+        description=N_("Recent years in the means of weights, maturity, M and landed share."),
     )
-    selection_years: Years = Field(3, description=N_("Recent years in the mean selection."))
+    selection_years: Years = Field(default=3, description=N_("Recent years in the mean selection."))
     catch_multiplier: Positive | None = Field(
-        None,
+        default=None,
         description=N_(
             "Future removals per unit of reported catch, where the model estimates unreported "
             "catch; the recent mean by default."
         ),
     )
     draws: Annotated[Count, Field(ge=10, le=20000)] = Field(
-        1000, description=N_("Draws in the forecast and in the stochastic reference points.")
+        default=1000,
+        description=N_("Draws in the forecast and in the stochastic reference points."),
     )
     assessment_sd: Deviation | None = Field(
-        None,
+        default=None,
         description=N_(
             "Standard deviation of ln stock size, instead of the assessment's own draws; 0.2 for "
             "another program's results."
         ),
     )
     blim: Positive | Literal["lowest", "breakpoint"] | None = Field(
-        None,
+        default=None,
         description=N_('An agreed Blim, "lowest" SSB (the default) or the segmented "breakpoint".'),
     )
-    bpa: Positive | None = Field(None, description=N_("An agreed Bpa."))
+    bpa: Positive | None = Field(default=None, description=N_("An agreed Bpa."))
     bpa_sigma: Deviation | None = Field(
-        None, description=N_("Sigma in Bpa; that of the latest SSB by default, and at least 0.2.")
+        default=None,
+        description=N_("Sigma in Bpa; that of the latest SSB by default, and at least 0.2."),
     )
-    btrigger: Positive | None = Field(None, description=N_("An agreed MSY Btrigger."))
-    fmsy: Fishing | None = Field(None, description=N_("An agreed Fmsy."))
-    fmsy_lower: Fishing | None = Field(None, description=N_("Agreed lower end of the Fmsy range."))
-    fmsy_upper: Fishing | None = Field(None, description=N_("Agreed upper end of the Fmsy range."))
-    fpa: Fishing | None = Field(None, description=N_("An agreed Fpa."))
-    flim: Fishing | None = Field(None, description=N_("An agreed Flim."))
+    btrigger: Positive | None = Field(default=None, description=N_("An agreed MSY Btrigger."))
+    fmsy: Fishing | None = Field(default=None, description=N_("An agreed Fmsy."))
+    fmsy_lower: Fishing | None = Field(
+        default=None, description=N_("Agreed lower end of the Fmsy range.")
+    )
+    fmsy_upper: Fishing | None = Field(
+        default=None, description=N_("Agreed upper end of the Fmsy range.")
+    )
+    fpa: Fishing | None = Field(default=None, description=N_("An agreed Fpa."))
+    flim: Fishing | None = Field(default=None, description=N_("An agreed Flim."))
     spr_percent: Annotated[tuple[Annotated[Number, Field(gt=0, lt=100)], ...], OneOrMore] = Field(
-        (30, 40), description=N_("Percentages of unfished spawners per recruit to find F at.")
+        default=(30, 40),
+        description=N_("Percentages of unfished spawners per recruit to find F at."),
     )
     yield_of: Literal["landings", "catch"] = Field(
-        "landings", description=N_("The yield that Fmax, F0.1 and Fmsy refer to.")
+        default="landings", description=N_("The yield that Fmax, F0.1 and Fmsy refer to.")
     )
     recruitment: RecruitmentSettings = Field(default_factory=RecruitmentSettings)
     msy: MsySettings = Field(default_factory=MsySettings)

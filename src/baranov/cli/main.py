@@ -149,10 +149,14 @@ def invoke(arguments: Sequence[str]) -> int:
         if message is None and not isinstance(error, InputError):
             raise
         hint = _("See: baranov --help")
-        text = f"{translated(message()).rstrip('.')}. {hint}" if message else str(error)
+        text = f"{_sentence(translated(message()))} {hint}" if message else str(error)
         typer.echo(_("Error: {message}").format(message=text), err=True)
         return 2
     return int(status or 0)
+
+
+def _sentence(text: str) -> str:
+    return text if text.rstrip(")").endswith((".", "?")) else text + "."
 
 
 def main() -> None:

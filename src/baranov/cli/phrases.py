@@ -32,7 +32,8 @@ def translated(text: str) -> str:
     """Help or a usage error, in the current language and without Typer's type marks."""
     for phrase in PHRASES:
         text = text.replace(phrase, _(phrase))
-    return re.sub(r"\{(\S+)\}", r"\1", text).replace(" <str> ", "       ")
+    text = re.sub(r"\{(\S+)\}", r"\1", text).replace(" <str> ", "       ")
+    return text.replace("[[FOLDER]]", "[FOLDER]")
 
 
 class Group(TyperGroup):

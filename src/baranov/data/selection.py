@@ -28,37 +28,40 @@ from baranov.language import N_, _, span
 class IndexSelection(Settings):
     """How one index is used."""
 
-    years: Range | None = Field(None, description=N_("First and last year to keep."))
-    ages: Range | None = Field(None, description=N_("First and last age to keep."))
+    years: Range | None = Field(default=None, description=N_("First and last year to keep."))
+    ages: Range | None = Field(default=None, description=N_("First and last age to keep."))
     timing: Period | None = Field(
-        None, description=N_("Start and end of the survey, as shares of the year.")
+        default=None, description=N_("Start and end of the survey, as shares of the year.")
     )
     absolute: bool | None = Field(
-        None, description=N_("The index is in the stock's own units: its catchability is 1.")
+        default=None,
+        description=N_("The index is in the stock's own units: its catchability is 1."),
     )
     ssb_from_age: Count | None = Field(
-        None, description=N_('Also use this age\'s column as an SSB index, called "NAME SSB".')
+        default=None,
+        description=N_('Also use this age\'s column as an SSB index, called "NAME SSB".'),
     )
 
 
 class Selection(Settings):
     """The part of the data to assess."""
 
-    first_year: Count | None = Field(None, description=N_("First catch year to use."))
+    first_year: Count | None = Field(default=None, description=N_("First catch year to use."))
     last_year: Count | None = Field(
-        None, description=N_("Last catch year to use. Each index keeps its lead over the catch.")
+        default=None,
+        description=N_("Last catch year to use. Each index keeps its lead over the catch."),
     )
-    first_age: Count | None = Field(None, description=N_("Youngest age to use."))
+    first_age: Count | None = Field(default=None, description=N_("Youngest age to use."))
     last_age: Count | None = Field(
-        None, description=N_("Drop the ages above this one, leaving no plus group.")
+        default=None, description=N_("Drop the ages above this one, leaving no plus group.")
     )
     plus_group: StrictBool | Count | None = Field(
-        None,
+        default=None,
         description=N_("Fold the older ages into this age; false if the last age is a true age."),
     )
-    fbar: Range | None = Field(None, description=N_("First and last age of mean F."))
+    fbar: Range | None = Field(default=None, description=N_("First and last age of mean F."))
     fleets: Annotated[tuple[str, ...], OneOrMore] | None = Field(
-        None, description=N_("Names of the indices to use.")
+        default=None, description=N_("Names of the indices to use.")
     )
     index: dict[str, IndexSelection] = Field(default_factory=dict)
 

@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Annotated, Any, NoReturn, Self, get_args, get_origin
 
 import numpy as np
@@ -30,6 +31,15 @@ class SettingError(InputError):
 
     def __str__(self) -> str:
         return _("Setting {key}: {reason}").format(key=".".join(self.key), reason=self.reason)
+
+
+@contextmanager
+def inside(*section: str) -> Iterator[None]:
+    """Put a section before the key of any setting that is refused."""
+    try:
+        yield
+    except SettingError as error:
+        raise SettingError((*section, *error.key), error.reason) from None
 
 
 def _not_a_switch(value: Any) -> Any:

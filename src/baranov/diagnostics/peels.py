@@ -18,7 +18,7 @@ from baranov.numerics.parallel import Failure, Workers, attempt, parallel_map
 
 # The usual limits for long-lived stocks (Hurtado-Ferro et al. 2015).
 LOWEST_RHO, HIGHEST_RHO = -0.15, 0.20
-LEAST_YEARS_LEFT = 4
+USUAL_PEELS, LEAST_YEARS_LEFT = 5, 4
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -16,13 +16,12 @@ from baranov.diagnostics.common import failure_check, require_count
 from baranov.diagnostics.protocol import Refittable, Replicator
 from baranov.errors import FitError
 from baranov.language import _, quantity
-from baranov.numerics.arrays import Floats, Integers
+from baranov.numerics.arrays import LIMITS, Floats, Integers
 from baranov.numerics.parallel import Failure, Workers, attempt, parallel_map, stream
 
 if TYPE_CHECKING:
     import xarray as xr
 
-LIMITS = (0.025, 0.975)
 # With fewer draws, under five lie beyond each limit.
 ENOUGH_DRAWS = 200
 # The draws' median may be this many times the estimate, or this many times less.

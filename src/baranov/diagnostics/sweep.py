@@ -26,16 +26,17 @@ class Sweep(Settings):
     """The values to combine. The other settings stay as in the main run."""
 
     version: Annotated[tuple[Version, ...], OneOrMore, Field(min_length=1)] = Field(
-        get_args(Version), description=N_("The versions to try.")
+        default=get_args(Version), description=N_("The versions to try.")
     )
     balance: Annotated[tuple[Balance, ...], OneOrMore, Field(min_length=1)] = Field(
-        get_args(Balance), description=N_("The balances to try.")
+        default=get_args(Balance), description=N_("The balances to try.")
     )
     loss: Annotated[tuple[Spread, ...], OneOrMore, Field(min_length=1)] = Field(
-        get_args(Spread), description=N_("The spreads to try, each for both catches and surveys.")
+        default=get_args(Spread),
+        description=N_("The spreads to try, each for both catches and surveys."),
     )
     survey_target: Annotated[tuple[Target, ...], OneOrMore, Field(min_length=1)] = Field(
-        get_args(Target), description=N_("The survey targets to try.")
+        default=get_args(Target), description=N_("The survey targets to try.")
     )
 
 

@@ -18,10 +18,10 @@ from baranov.advice.options import main_rule
 from baranov.advice.points import points_table
 from baranov.advice.population import survivors
 from baranov.advice.rules import Rule, describe, resolve
-from baranov.advice.settings import AdviceSettings, inside
+from baranov.advice.settings import AdviceSettings
 from baranov.cohort.fit import Fit
 from baranov.data.checks import Check
-from baranov.data.settings import SettingError, refuse_name
+from baranov.data.settings import SettingError, inside, refuse_name
 from baranov.diagnostics.resampling import Draws
 from baranov.errors import InputError
 from baranov.evaluation import performance

@@ -34,7 +34,7 @@ def listed(value: Any) -> Any:
 class Candidate(HarvestRule):
     """A rule to evaluate, or a grid of them."""
 
-    name: str | None = Field(None, description=N_("The rule's name in the tables."))
+    name: str | None = Field(default=None, description=N_("The rule's name in the tables."))
     grid: dict[str, Yearly] = Field(
         default_factory=dict,
         description=N_("A list of values of one of the rule's numbers. All combinations are run."),
@@ -83,19 +83,25 @@ class Scenario(Settings):
 
     name: str = Field(description=N_("The scenario's name in the tables."))
     outliers: Share = Field(
-        0.0, description=N_("The share of new catches at age and indices with a gross error.")
+        default=0.0,
+        description=N_("The share of new catches at age and indices with a gross error."),
     )
     survey_drift: Annotated[Number, Field(ge=-0.5, le=0.5)] = Field(
-        0.0, description=N_("Yearly change in every index's catchability, such as 0.03.")
+        default=0.0, description=N_("Yearly change in every index's catchability, such as 0.03.")
     )
     cohort_sd: Deviation = Field(
-        0.0, description=N_("Standard deviation of ln availability of a cohort to the fishery.")
+        default=0.0,
+        description=N_("Standard deviation of ln availability of a cohort to the fishery."),
     )
     unreported: Annotated[Number, Field(ge=0, le=10)] = Field(
-        0.0, description=N_("Unreported catch per unit of reported catch, such as 0.3.")
+        default=0.0, description=N_("Unreported catch per unit of reported catch, such as 0.3.")
     )
-    natural_mortality: Factor = Field(1.0, description=N_("True M over the assessment's M."))
-    recruitment: Factor = Field(1.0, description=N_("True recruitment over that of the curves."))
+    natural_mortality: Factor = Field(
+        default=1.0, description=N_("True M over the assessment's M.")
+    )
+    recruitment: Factor = Field(
+        default=1.0, description=N_("True recruitment over that of the curves.")
+    )
 
 
 SCENARIOS: dict[str, dict[str, float]] = {
@@ -121,47 +127,51 @@ class EvaluationSettings(Settings):
     """The closed loop. Reference points, recruitment and the forecast follow `[advise]`."""
 
     replicates: Annotated[Count, Field(ge=2, le=100_000)] = Field(
-        200, description=N_("Simulated futures for each rule and scenario.")
+        default=200, description=N_("Simulated futures for each rule and scenario.")
     )
     years: Annotated[Count, Field(ge=1, le=200)] = Field(
-        20, description=N_("Years in which the rule sets the TAC.")
+        default=20, description=N_("Years in which the rule sets the TAC.")
     )
     rules: Annotated[
         tuple[Annotated[Candidate, BeforeValidator(_as_candidate)], ...], BeforeValidator(listed)
-    ] = Field((), description=N_("The rules to compare; that of the advice by default."))
+    ] = Field(default=(), description=N_("The rules to compare; that of the advice by default."))
     scenarios: Annotated[
         tuple[Annotated[Scenario, BeforeValidator(_as_scenario)], ...],
         BeforeValidator(listed),
         Field(min_length=1),
     ] = Field(
-        (Scenario(name="base"),), description=N_("The operating models, by name or as tables.")
+        default=(Scenario(name="base"),),
+        description=N_("The operating models, by name or as tables."),
     )
     assessment: Annotated[tuple[Assessment, ...], BeforeValidator(listed), Field(min_length=1)] = (
         Field(
-            ("full", "shortcut"),
+            default=("full", "shortcut"),
             description=N_('Refit the model each year ("full"), add noise ("shortcut"), or both.'),
         )
     )
     intermediate: Literal["tac", "status-quo"] = Field(
-        "tac", description=N_("What later forecasts assume of their intermediate year.")
+        default="tac", description=N_("What later forecasts assume of their intermediate year.")
     )
     implementation_sd: Deviation = Field(
-        0.1, description=N_("Standard deviation of ln (reported catch / TAC).")
+        default=0.1, description=N_("Standard deviation of ln (reported catch / TAC).")
     )
     lowest_f: Annotated[Fishing, Field(le=1)] = Field(
-        0.01, description=N_("The mean F of bycatch, which goes on under a zero TAC.")
+        default=0.01, description=N_("The mean F of bycatch, which goes on under a zero TAC.")
     )
     catch_sd: Deviation | None = Field(
-        None, description=N_("Standard deviation of ln catch at age; by default from the fit.")
+        default=None,
+        description=N_("Standard deviation of ln catch at age; by default from the fit."),
     )
     survey_sd: Deviation | None = Field(
-        None, description=N_("Standard deviation of every ln index; by default from the fit.")
+        default=None,
+        description=N_("Standard deviation of every ln index; by default from the fit."),
     )
     shortcut_sd: Deviation | None = Field(
-        None, description=N_("The shortcut's s.d. of ln stock size; by default the assessment's.")
+        default=None,
+        description=N_("The shortcut's s.d. of ln stock size; by default the assessment's."),
     )
     shortcut_correlation: Correlation = Field(
-        0.5, description=N_("Autocorrelation of the shortcut's error.")
+        default=0.5, description=N_("Autocorrelation of the shortcut's error.")
     )
 
     @model_validator(mode="after")

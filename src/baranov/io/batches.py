@@ -14,8 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from baranov.advice.settings import AdviceSettings, inside
+from baranov.advice.settings import AdviceSettings
 from baranov.cohort.fit import Fit
+from baranov.data.settings import inside
 from baranov.diagnostics.resampling import Draws
 from baranov.errors import InputError
 from baranov.evaluation.evaluation import Evaluation, evaluation_for

@@ -110,8 +110,7 @@ class Sheet(NamedTuple):
             raise InputError(
                 _(
                     '{place}: "{title}" is negative, {value:g}. Correct it, or leave the cell '
-                    "empty "
-                    "if the value is missing."
+                    "empty if the value is missing."
                 ).format(place=self.records.place(row), title=column.title, value=values[row])
             )
         return values

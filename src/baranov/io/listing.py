@@ -115,8 +115,7 @@ def _with_remaining_roles(entries: list[Entry], notes: list[Check]) -> list[Entr
                 raise InputError(
                     _(
                         "{place}: {name} is missing, or neither its name, its place in the list "
-                        "nor "
-                        "its code tells what it holds. Name the tables in a project file."
+                        "nor its code tells what it holds. Name the tables in a project file."
                     ).format(place=entry.place, name=entry.written)
                 )
             if role in QUANTITIES:

@@ -40,14 +40,14 @@ class GraphsSettings(Settings):
     stock_code: Text = Field(description=N_("The ICES stock code, such as cod.27.1-2."))
     contact: Text = Field(description=N_("The contact person's address."))
     category: Annotated[Count, Field(ge=1, le=6)] = Field(
-        1, description=N_("The ICES data category of the stock.")
+        default=1, description=N_("The ICES data category of the stock.")
     )
-    model_type: Text = Field("A", description=N_("The code for the type of model."))
+    model_type: Text = Field(default="A", description=N_("The code for the type of model."))
     model_name: Text | None = Field(
-        None, description=N_("The model's name; by default, that of the model fitted.")
+        default=None, description=N_("The model's name; by default, that of the model fitted.")
     )
-    purpose: Text = Field("Advice", description=N_("The purpose of the assessment."))
-    units: Text = Field("t", description=N_("The units of catch and landings."))
+    purpose: Text = Field(default="Advice", description=N_("The purpose of the assessment."))
+    units: Text = Field(default="t", description=N_("The units of catch and landings."))
 
     model_config = ConfigDict(protected_namespaces=())
 

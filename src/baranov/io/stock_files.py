@@ -150,8 +150,8 @@ def _one_long_table(
         raise InputError(
             _(
                 "{source} is not an index file, nor one long table of a whole stock. Give the "
-                "folder "
-                "that holds the stock's tables, its index file, a workbook or a project file."
+                "folder that holds the stock's tables, its index file, a workbook or a project "
+                "file."
             ).format(source=source.label)
         )
     everything = list(range(len(records.rows)))

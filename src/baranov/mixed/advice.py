@@ -119,8 +119,7 @@ def _consequences(
         row, at = np.unravel_index(growth.argmax(), growth.shape)
         detail = _(
             "Some efforts are out of a fleet's reach: {scenario} asks {fleet} for {times:.0f} "
-            "times "
-            "its highest past effort. Set mixed.cap to limit them."
+            "times its highest past effort. Set mixed.cap to limit them."
         ).format(scenario=names[row], fleet=history.fleets[at], times=growth.max())
         checks.append(Check("high effort", "warn", detail))
     for at in np.flatnonzero((outcome.ssb_next < stocks.points["blim"]).any(axis=0)):

@@ -78,8 +78,7 @@ def best_efforts(
         )
         detail = _(
             "The optimum is infeasible: no efforts within the fleets' bounds keep every limit. "
-            "These "
-            "would have to give way: {names}. Lower mixed.optimum.least, or ease them."
+            "These would have to give way: {names}. Lower mixed.optimum.least, or ease them."
         )
         checks.append(Check("optimum", "fail", detail.format(names=broken)))
         return Optimal(None, {"optimum": pd.DataFrame([summary])})

@@ -23,13 +23,13 @@ class Catchability(Settings):
     """A métier's catchability, in place of its mean."""
 
     fleet: str = Field(description=N_("The fleet whose catchability is replaced."))
-    metier: str | None = Field(None, description=N_("Its métier. By default, all of them."))
-    stock: str | None = Field(None, description=N_("The stock. By default, all of them."))
+    metier: str | None = Field(default=None, description=N_("Its métier. By default, all of them."))
+    stock: str | None = Field(default=None, description=N_("The stock. By default, all of them."))
     q: NonNegative | None = Field(
-        None, description=N_("The catchability: F per unit of the métier's effort.")
+        default=None, description=N_("The catchability: F per unit of the métier's effort.")
     )
     year: Count | None = Field(
-        None, description=N_("The year whose catchability is kept, in place of q.")
+        default=None, description=N_("The year whose catchability is kept, in place of q.")
     )
 
     @model_validator(mode="after")
@@ -42,37 +42,43 @@ class Catchability(Settings):
 class Fleet(Settings):
     """One fleet's settings."""
 
-    scenario: str | None = Field(None, description=N_("The scenario that it follows in by_fleet."))
-    cap: NonNegative | None = Field(None, description=N_("Its greatest effort, in its own units."))
-    cut: Share | None = Field(
-        None, description=N_("The share by which Ef_Mgt cuts all its métiers.")
+    scenario: str | None = Field(
+        default=None, description=N_("The scenario that it follows in by_fleet.")
     )
-    cuts: dict[str, Share] = Field({}, description=N_("Its own cuts in Ef_Mgt, by métier."))
+    cap: NonNegative | None = Field(
+        default=None, description=N_("Its greatest effort, in its own units.")
+    )
+    cut: Share | None = Field(
+        default=None, description=N_("The share by which Ef_Mgt cuts all its métiers.")
+    )
+    cuts: dict[str, Share] = Field(default={}, description=N_("Its own cuts in Ef_Mgt, by métier."))
     least: NonNegative | None = Field(
-        None, description=N_("Its least effort in the optimum, as a multiple of the last year's.")
+        default=None,
+        description=N_("Its least effort in the optimum, as a multiple of the last year's."),
     )
     most: NonNegative | None = Field(
-        None,
+        default=None,
         description=N_("Its greatest effort in the optimum, as a multiple of the last year's."),
     )
-    group: str | None = Field(None, description=N_("Its group in the yield per recruit."))
+    group: str | None = Field(default=None, description=N_("Its group in the yield per recruit."))
 
 
 class Mtac(Settings):
     """How MTAC shares out the change in effort."""
 
     reduction: Literal["equal", "share-of-fleet", "share-of-stock"] = Field(
-        "equal",
+        default="equal",
         description=N_(
             "How a stock's change falls on the fleets: equally, by the stock's share of each "
             "fleet's catch, or by each fleet's share of the stock's catch."
         ),
     )
     priority: dict[str, NonNegative] = Field(
-        {}, description=N_("Each stock's priority. Once any is given, the others have none.")
+        default={},
+        description=N_("Each stock's priority. Once any is given, the others have none."),
     )
     weighted: bool = Field(
-        True,
+        default=True,
         description=N_(
             "Whether a stock's priority is multiplied by its share of the fleet's catch."
         ),
@@ -83,100 +89,106 @@ class Optimum(Settings):
     """What the optimal efforts maximise, and within which limits."""
 
     objective: Literal["landings", "revenue"] = Field(
-        "landings", description=N_("What is maximised.")
+        default="landings", description=N_("What is maximised.")
     )
     least: NonNegative = Field(
-        0.0, description=N_("Every fleet's least effort, as a multiple of its last year's.")
+        default=0.0, description=N_("Every fleet's least effort, as a multiple of its last year's.")
     )
     most: NonNegative | None = Field(
-        None,
+        default=None,
         description=N_(
             "Every fleet's greatest effort, as a multiple of its last year's. By default, that "
             "year's effort or the effort under min, whichever is greater."
         ),
     )
-    keep_blim: bool = Field(False, description=N_("Whether next year's SSB must also reach Blim."))
+    keep_blim: bool = Field(
+        default=False, description=N_("Whether next year's SSB must also reach Blim.")
+    )
 
 
 class Mixed(Settings):
     """How fleets are conditioned on their past, and which scenarios are run."""
 
     years: Range | None = Field(
-        None,
+        default=None,
         description=N_("The years that give catchability and shares. By default, the last three."),
     )
     advice_year: Count | None = Field(
-        None,
+        default=None,
         description=N_(
             "The year advised on. By default, that of the targets, or two years after the data."
         ),
     )
     target: str | None = Field(
-        None, description=N_("The column of the stocks table that holds the target F or the TAC.")
+        default=None,
+        description=N_("The column of the stocks table that holds the target F or the TAC."),
     )
     target_basis: Literal["auto", "landings", "catch"] = Field(
-        "auto",
+        default="auto",
         description=N_(
             "Whether target_f and tac limit the landings alone, or the catch with its discards. "
-            "auto "
-            "takes the landings, unless a stock's forecast table says that all its catch is landed."
+            "auto takes the landings, unless a stock's forecast table says that all its catch is "
+            "landed."
         ),
     )
     target_f: dict[str, NonNegative] = Field(
-        {}, description=N_("Target F by stock, in place of the table's.")
+        default={}, description=N_("Target F by stock, in place of the table's.")
     )
     landing_obligation: bool | Names = Field(
-        False,
+        default=False,
         description=N_("The stocks whose whole catch counts against the quota; true for all."),
     )
     zero_effort_years: EmptyYears = Field(
-        "skip",
+        default="skip",
         description=N_(
             "Whether a year without effort is skipped in the mean of q, or counts as zero."
         ),
     )
     zero_catch_years: EmptyYears = Field(
-        "skip",
+        default="skip",
         description=N_(
             "Whether a year without catch is skipped in the mean landed share, or counts as zero."
         ),
     )
     other_fleet: Literal["auto", "always", "never"] = Field(
-        "auto",
+        default="auto",
         description=N_(
             "Whether catch without effort and the gap to the assessed catch go to the fleet OTH. "
             "auto does so unless the data have such a fleet already."
         ),
     )
     smallest_metier: Share = Field(
-        0.0,
+        default=0.0,
         description=N_(
             "A métier that takes less than this share of every stock's catch goes to OTH."
         ),
     )
     catchability: tuple[Catchability, ...] = Field(
-        (),
+        default=(),
         description=N_("Catchabilities that replace the means, as a list of tables."),
     )
     scenarios: Names | None = Field(
-        None, description=N_("The scenarios to run. By default, all that the data allow.")
+        default=None, description=N_("The scenarios to run. By default, all that the data allow.")
     )
     default_scenario: str = Field(
-        "min", description=N_("What a fleet without its own scenario follows in by_fleet.")
+        default="min", description=N_("What a fleet without its own scenario follows in by_fleet.")
     )
     cap: NonNegative | None = Field(
-        None, description=N_("Every fleet's greatest effort, as a multiple of its last year's.")
+        default=None,
+        description=N_("Every fleet's greatest effort, as a multiple of its last year's."),
     )
     cuts: dict[str, Share] = Field(
-        {}, description=N_("The share by which Ef_Mgt cuts each métier's effort.")
+        default={}, description=N_("The share by which Ef_Mgt cuts each métier's effort.")
     )
     intermediate: Literal["advice", "sq_E"] = Field(
-        "advice",
+        default="advice",
         description=N_(
             "F between the data and the advice year: as in each stock's own forecast, or from the "
             "fleets' last efforts."
         ),
     )
-    fleet: dict[str, Fleet] = Field({}, description=N_("Settings of single fleets, by name."))
+    fleet: dict[str, Fleet] = Field(
+        default={}, description=N_("Settings of single fleets, by name.")
+    )
     mtac: Mtac = Field(default_factory=Mtac, description=N_("The scenario mtac."))
     optimum: Optimum = Field(default_factory=Optimum, description=N_("The scenario optimum."))

@@ -155,9 +155,8 @@ def _outlooks(
     if assumed:
         detail = _(
             "No forecast is given for {names}. One is made from stock_at_age, with three-year "
-            "means, "
-            "geometric mean recruitment and, unless another is stated, status quo F until the "
-            "advice year."
+            "means, geometric mean recruitment and, unless another is stated, status quo F until "
+            "the advice year."
         )
         checks.append(Check("forecast", "warn", detail.format(names=listed(assumed))))
     if settings.intermediate == "sq_E" and not (

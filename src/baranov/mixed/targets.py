@@ -113,8 +113,7 @@ def targets(
         raise InputError(
             _(
                 "No stock has both a target for {year} and a past Fbar. Give target_f or tac in "
-                "the "
-                "stocks table, and fbar in stock_year."
+                "the stocks table, and fbar in stock_year."
             ).format(year=year)
         )
     detail = _("The advice year is {year}, and the targets come from {columns}.")
@@ -132,16 +131,15 @@ def _basis_checks(
             unsaid & ~whole,
             _(
                 "{column} is taken to limit the landings, and discards come on top, for: {names}. "
-                "If "
-                "it limits the catch, set mixed.target_basis to catch, or set a landing obligation."
+                "If it limits the catch, set mixed.target_basis to catch, or set a landing "
+                "obligation."
             ),
         ),
         (
             unsaid & whole,
             _(
-                "The fleets discard what the forecast table counts as landed, so {column} is "
-                "taken to "
-                "limit the whole catch of: {names}. Set mixed.landing_obligation if it applies."
+                "The fleets discard what the forecast table counts as landed, so {column} is taken "
+                "to limit the whole catch of: {names}. Set mixed.landing_obligation if it applies."
             ),
         ),
         (

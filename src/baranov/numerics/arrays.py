@@ -1,4 +1,4 @@
-"""Array types. Two-dimensional arrays are always (year, age)."""
+"""Array types and helpers. Two-dimensional arrays are always (year, age)."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -6,6 +6,9 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Booleans = NDArray[np.bool_]
+
+# The quantiles that bound a 95% interval, and the standard normal's upper one.
+LIMITS, NORMAL_95 = (0.025, 0.975), 1.959963984540054
 
 
 def frozen(values: ArrayLike) -> Floats:

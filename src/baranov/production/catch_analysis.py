@@ -8,16 +8,15 @@ from pydantic import Field
 
 from baranov.data.checks import Check
 from baranov.data.settings import Count, SettingError, Settings
+from baranov.data.tabled import Analysis
 from baranov.errors import InputError
 from baranov.language import N_, _
-from baranov.numerics.arrays import Floats
+from baranov.numerics.arrays import NORMAL_95, Floats
 from baranov.numerics.parallel import stream
 from baranov.production.cycles import LEVEL, cycle_text, find_cycle
-from baranov.production.result import Analysis
 from baranov.production.series import CatchSeries
 
 FEWEST_YEARS = 8
-NORMAL_95 = 1.959963984540054
 # A straight line that explains this share of the variance is worth removing.
 STRONG_TREND = 0.25
 
@@ -26,13 +25,15 @@ class CatchAnalysis(Settings):
     """How the catch series is analysed."""
 
     detrend: Literal["none", "linear"] = Field(
-        "none", description=N_("Remove a straight line from the catches before their analysis.")
+        default="none",
+        description=N_("Remove a straight line from the catches before their analysis."),
     )
     order: Count | Literal["auto"] = Field(
-        "auto", description=N_("Order of the autoregression; auto takes that with the least AIC.")
+        default="auto",
+        description=N_("Order of the autoregression; auto takes that with the least AIC."),
     )
     forecast_years: Annotated[Count, Field(ge=1, le=20)] = Field(
-        3, description=N_("Years that the autoregression forecasts.")
+        default=3, description=N_("Years that the autoregression forecasts.")
     )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from baranov.data.settings import SettingError, refuse_name
+from baranov.data.tabled import Analysis
 from baranov.errors import InputError
 from baranov.language import _
 from baranov.production import estimate as found
@@ -15,7 +16,6 @@ from baranov.production.estimate import Estimate
 from baranov.production.findings import Estimates, Key, findings, note
 from baranov.production.fit import ProductionFit, solve
 from baranov.production.regressions import is_constant
-from baranov.production.result import Analysis
 from baranov.production.series import CatchSeries
 from baranov.production.settings import (
     DIFFERENCE,

@@ -10,11 +10,11 @@ from pydantic import Field, model_validator
 
 from baranov.data.checks import Check
 from baranov.data.settings import NonNegative, Number, Positive, SettingError, Settings
+from baranov.data.tabled import Analysis
 from baranov.language import N_, _
 from baranov.numerics.arrays import Floats
 from baranov.production import estimate as found
 from baranov.production.estimate import Estimate
-from baranov.production.result import Analysis
 from baranov.production.yield_curve import f_max, f_tenth
 
 HIGHEST_F = 10.0
@@ -29,18 +29,19 @@ class BevertonHolt(Settings):
     k: Annotated[Positive, Field(le=20)] = Field(
         description=N_("Von Bertalanffy's growth rate, per year.")
     )
-    t0: Number = Field(0.0, description=N_("Von Bertalanffy's age of zero weight."))
+    t0: Number = Field(default=0.0, description=N_("Von Bertalanffy's age of zero weight."))
     m: Annotated[Positive, Field(le=20)] = Field(description=N_("Natural mortality, per year."))
     f: Annotated[NonNegative, Field(le=HIGHEST_F)] | None = Field(
-        None, description=N_("The present fishing mortality.")
+        default=None, description=N_("The present fishing mortality.")
     )
     recruit_age: Age = Field(description=N_("Age at recruitment."))
     capture_age: Age = Field(description=N_("Age at first capture."))
     exit_age: Age | None = Field(
-        None, description=N_("Age at which fish leave the fishery. By default they never do.")
+        default=None,
+        description=N_("Age at which fish leave the fishery. By default they never do."),
     )
     recruits: Positive | None = Field(
-        None,
+        default=None,
         description=N_(
             "Yearly recruits, such that recruits times weight is in the units of the catch. With "
             "it, the greatest yield joins the comparison."

@@ -8,14 +8,12 @@ import pandas as pd
 
 from baranov.data.checks import Check
 from baranov.data.settings import SettingError
+from baranov.data.tabled import Analysis
 from baranov.language import _, quantity
-from baranov.numerics.arrays import Floats, writable
+from baranov.numerics.arrays import LIMITS, Floats, writable
 from baranov.numerics.parallel import stream
 from baranov.production import estimate as found
 from baranov.production.fit import ProductionFit
-from baranov.production.result import Analysis
-
-LIMITS = (0.025, 0.975)
 
 
 class _Scenario(NamedTuple):

@@ -31,19 +31,21 @@ Prior = tuple[Positive, Annotated[Positive, Field(ge=0.001)]]
 class Priors(Settings):
     """Lognormal priors of the state-space method, each as [median, s.d. of the log]."""
 
-    r: Prior | None = Field(None, description=N_("Prior of r, as [median, s.d. of the log]."))
-    k: Prior | None = Field(None, description=N_("Prior of K, in the units of the catch."))
+    r: Prior | None = Field(
+        default=None, description=N_("Prior of r, as [median, s.d. of the log].")
+    )
+    k: Prior | None = Field(default=None, description=N_("Prior of K, in the units of the catch."))
     initial_depletion: Prior | None = Field(
-        None, description=N_("Prior of the first biomass over K, where that is estimated.")
+        default=None, description=N_("Prior of the first biomass over K, where that is estimated.")
     )
     process_error: Prior | None = Field(
-        None, description=N_("Prior of the standard deviation of the process error.")
+        default=None, description=N_("Prior of the standard deviation of the process error.")
     )
     shape: Prior | Literal[False] = Field(
-        (2.0, 2.0), description=N_("Prior of the Pella-Tomlinson shape; false for none.")
+        default=(2.0, 2.0), description=N_("Prior of the Pella-Tomlinson shape; false for none.")
     )
     error_ratio: Prior | Literal[False] = Field(
-        (1.0, 2.0),
+        default=(1.0, 2.0),
         description=N_("Prior of each index's error over the process error; false for none."),
     )
 
@@ -52,13 +54,13 @@ class Projection(Settings):
     """Futures under a constant catch or effort."""
 
     years: Annotated[Count, Field(ge=1, le=100)] = Field(
-        10, description=N_("Number of years to project.")
+        default=10, description=N_("Number of years to project.")
     )
     catch: Annotated[tuple[NonNegative, ...], OneOrMore, Field(max_length=20)] = Field(
-        (), description=N_("Constant catches to project.")
+        default=(), description=N_("Constant catches to project.")
     )
     effort: Annotated[tuple[NonNegative, ...], OneOrMore, Field(max_length=20)] = Field(
-        (),
+        default=(),
         description=N_(
             "Constant efforts to project. With no catch or effort given, the last catch, the last "
             "F and Fmsy are projected."
@@ -70,44 +72,44 @@ class Production(Settings):
     """Which surplus-production models to fit, and how."""
 
     models: Annotated[tuple[Growth, ...], OneOrMore, Field(min_length=1)] = Field(
-        MODELS, description=N_("The growth models to compare.")
+        default=MODELS, description=N_("The growth models to compare.")
     )
     methods: Annotated[tuple[Method, ...], OneOrMore, Field(min_length=1)] = Field(
-        METHODS, description=N_("The methods by which each model is fitted.")
+        default=METHODS, description=N_("The methods by which each model is fitted.")
     )
     model: Growth | None = Field(
-        None,
+        default=None,
         description=N_(
             "The model of the main fit, which is diagnosed and projected. By default, the likelier "
             "of Schaefer and Fox."
         ),
     )
     method: Literal["observation-error", "continuous", "state-space"] | None = Field(
-        None,
+        default=None,
         description=N_(
             "The method of the main fit. By default, state-space if that gives a sound fit; for an "
             "ASPIC file, continuous."
         ),
     )
     shape: Annotated[Positive, Field(ge=0.05, le=10)] | None = Field(
-        None, description=N_("Fix the Pella-Tomlinson shape m instead of estimating it.")
+        default=None, description=N_("Fix the Pella-Tomlinson shape m instead of estimating it.")
     )
     gulland_years: Annotated[Count, Field(ge=1)] = Field(
-        3, description=N_("Years over which Gulland's method averages effort.")
+        default=3, description=N_("Years over which Gulland's method averages effort.")
     )
     initial_depletion: Annotated[Positive, Field(le=3)] | Literal["estimate"] | None = Field(
-        None,
+        default=None,
         description=N_(
             'The first year\'s biomass over K, or "estimate". By default 1, or as an ASPIC file '
             "says."
         ),
     )
     index_timing: Literal["start", "mid-year"] = Field(
-        "start",
+        default="start",
         description=N_("The biomass that an index follows in observation-error and state-space."),
     )
     loss: Literal["squares", "absolute"] | None = Field(
-        None,
+        default=None,
         description=N_(
             "What the continuous method sums over log residuals. By default squares, or as an "
             "ASPIC file says."

@@ -7,12 +7,12 @@ import pandas as pd
 
 from baranov.data.checks import Check
 from baranov.data.settings import SettingError, refuse_name
+from baranov.data.tabled import Analysis
 from baranov.errors import InputError
 from baranov.language import _, runs
 from baranov.numerics.arrays import Floats, known_mean, ratio
 from baranov.production.fleets import FleetRecords
 from baranov.production.log_linear import fit_factors, linked
-from baranov.production.result import Analysis
 
 Standardiser = Literal["gulland", "standard-fleet", "log-linear"]
 MOST_LEVELS = 3000

@@ -7,13 +7,13 @@ import pandas as pd
 
 from baranov.data.checks import Check
 from baranov.data.settings import SettingError
+from baranov.data.tabled import Analysis
 from baranov.errors import InputError
 from baranov.language import _, runs
 from baranov.numerics.arrays import Floats
 from baranov.production import estimate as found
 from baranov.production import recruitment
 from baranov.production.recruitment import Curve
-from baranov.production.result import Analysis
 
 FEWEST_PAIRS = 4
 

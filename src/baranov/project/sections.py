@@ -2,7 +2,6 @@
 
 from functools import cache
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 from pydantic import BaseModel, Field, create_model, field_validator
@@ -34,10 +33,10 @@ class General(Settings):
     """The settings above the first section."""
 
     format: Annotated[Count, Field(ge=1)] = Field(
-        FORMAT_VERSION, description=N_("The version of the project file's format.")
+        default=FORMAT_VERSION, description=N_("The version of the project file's format.")
     )
-    name: str | None = Field(None, description=N_("The title of the report."))
-    seed: Count = Field(1, description=N_("The seed of all random numbers."))
+    name: str | None = Field(default=None, description=N_("The title of the report."))
+    seed: Count = Field(default=1, description=N_("The seed of all random numbers."))
 
     @field_validator("format")
     @classmethod
@@ -51,14 +50,15 @@ class Data(Selection):
     """A stock's files, and the part of them to assess."""
 
     path: str | None = Field(
-        None, description=N_("A folder, a Lowestoft index file, a workbook or a saved result.")
+        default=None,
+        description=N_("A folder, a Lowestoft index file, a workbook or a saved result."),
     )
     tables: dict[str, str] = Field(
         default_factory=dict,
         description=N_('The file of one table, such as maturity = "mo.csv" or "book.xlsx#sheet".'),
     )
     indices: Annotated[tuple[str, ...], OneOrMore] | None = Field(
-        None, description=N_("The files of the indices.")
+        default=None, description=N_("The files of the indices.")
     )
 
 
@@ -69,7 +69,7 @@ def job(name: str) -> Any:
 
 def section_class(name: str) -> type[Settings] | None:
     """The class that validates a section."""
-    if name in JOBS and find_spec(f"baranov.project.jobs.{name}"):
+    if name in JOBS:
         return job(name).SETTINGS  # type: ignore[no-any-return]
     return Data if name == "data" else MODEL_SECTIONS.get(name)
 

@@ -34,9 +34,8 @@ def interaction_sections(fit: Interaction) -> list[Section]:
         verdict(fit),
         Paragraph(
             _(
-                "Each species' abundance u changes as du/dt = u (a − b u − Σ c u′ − q f), where "
-                "u′ is "
-                "another species and f is effort. A positive c harms the species."
+                "Each species' abundance u changes as du/dt = u (a − b u − Σ c u′ − q f), where u′ "
+                "is another species and f is effort. A positive c harms the species."
             )
         ),
     ]

@@ -168,8 +168,7 @@ def _optimum(tables: Tables) -> Iterator[Block]:
     yield Paragraph(
         _(
             "The optimum ignores quota shares, so it shows what exchanges between fleets could "
-            "gain. "
-            "A shadow price is the gain from raising a limit by one unit."
+            "gain. A shadow price is the gain from raising a limit by one unit."
         )
     )
     kinds = {

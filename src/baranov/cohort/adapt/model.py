@@ -21,13 +21,15 @@ class Adapt(Model):
     title: ClassVar[str] = "ADAPT"
 
     catch_multiplier_from: Count | None = Field(
-        None, description=N_("First year with an estimated multiplier on the catch (B-ADAPT).")
+        default=None,
+        description=N_("First year with an estimated multiplier on the catch (B-ADAPT)."),
     )
     smoothing: NonNegative = Field(
-        0.5, description=N_("Penalty on yearly changes in the log of the total removals.")
+        default=0.5, description=N_("Penalty on yearly changes in the log of the total removals.")
     )
     oldest_f_ages: Annotated[Whole, Field(ge=1, le=1000)] = Field(
-        3, description=N_("F at the oldest true age is the mean over this many ages below it.")
+        default=3,
+        description=N_("F at the oldest true age is the mean over this many ages below it."),
     )
 
     @model_validator(mode="after")

@@ -22,22 +22,22 @@ class StateSpaceSettings(Model):
     """The fields of `StateSpace`, apart from the code that fits it."""
 
     survey_year_effects: Surveys = Field(
-        False,
+        default=False,
         description=N_(
             "Add an error shared by a survey's ages within a year: true, or the surveys' names."
         ),
     )
     survey_drift: Surveys = Field(
-        False,
+        default=False,
         description=N_(
             "Let catchability follow a random walk, with year effects: true, or the indices' names."
         ),
     )
     mortality_drift: StrictBool = Field(
-        False, description=N_("Add a slowly changing survival error that all ages share.")
+        default=False, description=N_("Add a slowly changing survival error that all ages share.")
     )
     catch_multiplier_from: Count | None = Field(
-        None,
+        default=None,
         description=N_("From this year on, estimate true removals per unit of reported catch."),
     )
 

@@ -16,9 +16,7 @@ from baranov.cohort.state_space.problem import FIXED
 from baranov.data.readiness import catch_weights
 from baranov.data.stock import Stock
 from baranov.numerics import frontal
-from baranov.numerics.arrays import Floats, ratio
-
-NORMAL_95 = 1.959963984540054
+from baranov.numerics.arrays import NORMAL_95, Floats, ratio
 
 
 class Uncertainty(NamedTuple):

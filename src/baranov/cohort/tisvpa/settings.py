@@ -26,53 +26,58 @@ class IndexLoss(Settings):
     """One index's own part in the loss."""
 
     loss: Spread | None = Field(
-        None, description=N_('This index\'s spread. An SSB index has "ss" by default.')
+        default=None, description=N_('This index\'s spread. An SSB index has "ss" by default.')
     )
-    target: Target | None = Field(None, description=N_("This index's own survey_target."))
+    target: Target | None = Field(default=None, description=N_("This index's own survey_target."))
 
 
 class TisvpaSettings(Model):
     """The fields of `Tisvpa`, apart from the code that fits it."""
 
     version: Version = Field(
-        "catch-controlled",
+        default="catch-controlled",
         description=N_("Where the error lies: in separability, in the catches, or in both."),
     )
     mixing_weight: Share | Literal["auto"] = Field(
-        "auto", description=N_("Weight of the catch-controlled step in the mixed version.")
+        default="auto", description=N_("Weight of the catch-controlled step in the mixed version.")
     )
     balance: Balance = Field(
-        "log", description=N_("Which catch residuals sum to zero in each year and at each age.")
+        default="log",
+        description=N_("Which catch residuals sum to zero in each year and at each age."),
     )
     cohort_ages: StrictBool | Range = Field(
-        True,
+        default=True,
         description=N_(
             "Ages with cohort factors; true for all true ages but the oldest, false for none."
         ),
     )
     cohort_model: Literal["redistribute", "scale"] = Field(
-        "redistribute",
+        default="redistribute",
         description=N_("Whether a cohort takes its extra effort from the others in that year."),
     )
     cohort_shrinkage: NonNegative = Field(
-        4.0, description=N_("Pull of the cohort factors towards 1; 0 is the published condition.")
+        default=4.0,
+        description=N_("Pull of the cohort factors towards 1; 0 is the published condition."),
     )
     cohort_min_cells: Annotated[Count, Field(ge=1)] = Field(
-        3, description=N_("A cohort with fewer residuals than this keeps a factor of 1.")
+        default=3, description=N_("A cohort with fewer residuals than this keeps a factor of 1.")
     )
     second_period_from: Count | None = Field(
-        None, description=N_("First year of a second selection pattern.")
+        default=None, description=N_("First year of a second selection pattern.")
     )
     terminal_effort: Positive | None = Field(
-        None, description=N_("Fix the last year's effort instead of estimating it.")
+        default=None, description=N_("Fix the last year's effort instead of estimating it.")
     )
-    catch_loss: Spread = Field("student", description=N_("Spread of the catch residuals."))
-    survey_loss: Spread = Field("student", description=N_("Spread of the survey residuals."))
+    catch_loss: Spread = Field(default="student", description=N_("Spread of the catch residuals."))
+    survey_loss: Spread = Field(
+        default="student", description=N_("Spread of the survey residuals.")
+    )
     survey_target: Target = Field(
-        "numbers", description=N_("Fit a survey's numbers, or only its age shares in each year.")
+        default="numbers",
+        description=N_("Fit a survey's numbers, or only its age shares in each year."),
     )
     natural_mortality: Literal["given", "estimate"] = Field(
-        "given", description=N_("Use M as given, or estimate one multiplier on it.")
+        default="given", description=N_("Use M as given, or estimate one multiplier on it.")
     )
     weights: dict[str, NonNegative] = Field(
         default_factory=dict,

@@ -34,13 +34,13 @@ class Vpa(Model):
     title: ClassVar[str] = "VPA"
 
     equation: Literal["exact", "pope"] = Field(
-        "exact", description=N_("The exact catch equation, or Pope's approximation.")
+        default="exact", description=N_("The exact catch equation, or Pope's approximation.")
     )
     terminal_f: Rate | tuple[Rate, ...] | None = Field(
-        None, description=N_("F in the last year: one number, or one for each age.")
+        default=None, description=N_("F in the last year: one number, or one for each age.")
     )
     oldest_f: Rate | tuple[Rate, ...] | None = Field(
-        None,
+        default=None,
         description=N_(
             "F at the oldest true age and in the plus group before the last year: one number, "
             "or one for each year. By default, the last year's."

@@ -21,39 +21,43 @@ class Xsa(Model):
     title: ClassVar[str] = "XSA"
 
     equation: Literal["pope", "exact"] = Field(
-        "pope", description=N_("The exact catch equation, or Pope's approximation.")
+        default="pope", description=N_("The exact catch equation, or Pope's approximation.")
     )
     max_iterations: Annotated[Whole, Field(ge=2, le=100_000)] = Field(
-        30, description=N_("Stop after this many iterations.")
+        default=30, description=N_("Stop after this many iterations.")
     )
     tolerance: Positive = Field(
-        1e-9, description=N_("Stop when the mean squared change in the last year's F is this low.")
+        default=1e-9,
+        description=N_("Stop when the mean squared change in the last year's F is this low."),
     )
     min_se: Positive = Field(
-        0.3, description=N_("Floor on the standard error of an estimate from an index.")
+        default=0.3, description=N_("Floor on the standard error of an estimate from an index.")
     )
     power_model_to_age: Annotated[Whole, Field(ge=-1, le=1000)] = Field(
-        0, description=N_("Ages up to this one use the power model and N shrinkage; -1 for none.")
+        default=0,
+        description=N_("Ages up to this one use the power model and N shrinkage; -1 for none."),
     )
     catchability_plateau_age: Count = Field(
-        10, description=N_("Older ages take this age's catchability.")
+        default=10, description=N_("Older ages take this age's catchability.")
     )
-    shrink_f: bool = Field(True, description=N_("Shrink the survivors towards recent F."))
+    shrink_f: bool = Field(default=True, description=N_("Shrink the survivors towards recent F."))
     shrink_numbers: bool = Field(
-        True, description=N_("Shrink the power model's ages towards their mean numbers.")
+        default=True, description=N_("Shrink the power model's ages towards their mean numbers.")
     )
-    shrinkage_se: Positive = Field(0.5, description=N_("Standard error given to F shrinkage."))
+    shrinkage_se: Positive = Field(
+        default=0.5, description=N_("Standard error given to F shrinkage.")
+    )
     shrinkage_years: Annotated[Whole, Field(ge=1, le=1000)] = Field(
-        5, description=N_("Years averaged in F shrinkage.")
+        default=5, description=N_("Years averaged in F shrinkage.")
     )
     shrinkage_ages: Annotated[Whole, Field(ge=1, le=1000)] = Field(
-        5, description=N_("Ages averaged in F shrinkage.")
+        default=5, description=N_("Ages averaged in F shrinkage.")
     )
     taper_years: Annotated[Whole, Field(ge=2, le=100_000)] = Field(
-        20, description=N_("Years over which the indices' weight falls to zero.")
+        default=20, description=N_("Years over which the indices' weight falls to zero.")
     )
     taper_power: NonNegative = Field(
-        3.0, description=N_("Shape of the taper: 0 is flat, 2 bisquare and 3 tricube.")
+        default=3.0, description=N_("Shape of the taper: 0 is flat, 2 bisquare and 3 tricube.")
     )
 
     @model_validator(mode="after")

@@ -189,8 +189,7 @@ def evidence_checks(
         if names := impossible(each.rows, species):
             detail = _(
                 "In the {method} fit, q is not positive for {names}: fishing would do no harm. "
-                "Give "
-                "q, as interact.species.NAME.q."
+                "Give q, as interact.species.NAME.q."
             ).format(method=other, names=", ".join(names))
             checks.append(Check("signs", "fail" if other == method else "warn", detail))
     unsure = np.abs(fit.rows) <= fit.margins

@@ -14,25 +14,27 @@ class Species(Settings):
     """One species' settings. `a`, `b`, `c` and `q` together give a model without a fit."""
 
     q: Positive | None = Field(
-        None, description=N_("Catchability, if known. It is then not fitted.")
+        default=None, description=N_("Catchability, if known. It is then not fitted.")
     )
-    a: Number | None = Field(None, description=N_("The growth rate, in a model that is given."))
+    a: Number | None = Field(
+        default=None, description=N_("The growth rate, in a model that is given.")
+    )
     b: Number | None = Field(
-        None, description=N_("The species' effect on itself, in a model that is given.")
+        default=None, description=N_("The species' effect on itself, in a model that is given.")
     )
     c: dict[str, Number] = Field(
-        {},
+        default={},
         description=N_(
             "The effect of each other species on this one, in a model that is given. A positive "
             "effect harms it."
         ),
     )
-    price: NonNegative = Field(1.0, description=N_("The weight of its yield in the total."))
+    price: NonNegative = Field(default=1.0, description=N_("The weight of its yield in the total."))
     floor: NonNegative | None = Field(
-        None, description=N_("The least abundance allowed, in the units of its index.")
+        default=None, description=N_("The least abundance allowed, in the units of its index.")
     )
     effort: NonNegative | None = Field(
-        None,
+        default=None,
         description=N_(
             "The effort at which equilibrium and stability are shown. By default, the mean of the "
             "last three years."
@@ -44,31 +46,34 @@ class Interacting(Settings):
     """How `interact` fits interacting species, and what it counts as admissible."""
 
     method: Literal["auto", "trajectory", "regression", "equilibrium"] = Field(
-        "auto",
+        default="auto",
         description=N_(
             "The fit behind the equilibria and the region. auto takes the trajectory fit, or the "
             "regression if only that has possible signs."
         ),
     )
     timing: Literal["auto", "start", "middle", "mean"] = Field(
-        "auto",
+        default="auto",
         description=N_(
             "When in the year abundance is measured. auto takes the year's mean for CPUE and its "
             "start for biomass, unless another fits far better."
         ),
     )
     difference: Literal["log", "backward"] = Field(
-        "log",
+        default="log",
         description=N_(
             "The regression's relative change: the log ratio of two years against their means, or "
             "Bulgakova and Kizner's backward difference against the later year."
         ),
     )
     smoothing: Annotated[Whole, Field(ge=1, le=12)] | None = Field(
-        None,
+        default=None,
         description=N_("The degree of a polynomial that smooths abundance for the regression."),
     )
     floor: Annotated[Number, Field(ge=0, lt=1)] = Field(
-        0.0, description=N_("The least abundance allowed, as a share of the unfished equilibrium.")
+        default=0.0,
+        description=N_("The least abundance allowed, as a share of the unfished equilibrium."),
     )
-    species: dict[str, Species] = Field({}, description=N_("Settings of single species, by name."))
+    species: dict[str, Species] = Field(
+        default={}, description=N_("Settings of single species, by name.")
+    )

@@ -34,12 +34,14 @@ _RIVALS = ({"intermediate_f", "intermediate_catch"}, {"bpa", "bpa_sigma"})
 class Advise(AdviceSettings):
     """Reference points, the harvest rule and the forecast. Weights are in the units of SSB."""
 
-    numbers: str | None = Field(None, description=N_("The file of another program's N at age."))
+    numbers: str | None = Field(
+        default=None, description=N_("The file of another program's N at age.")
+    )
     fishing_mortality: str | None = Field(
-        None, description=N_("The file of another program's F at age.")
+        default=None, description=N_("The file of another program's F at age.")
     )
     standard_graphs: GraphsSettings | None = Field(
-        None, description=N_("Also write ICES Standard Graphs XML.")
+        default=None, description=N_("Also write ICES Standard Graphs XML.")
     )
 
 

@@ -7,7 +7,7 @@ from pydantic import Field, field_validator
 from baranov.cohort.catalogue import MODELS
 from baranov.data.settings import Count, NonNegative, SettingError, Settings
 from baranov.diagnostics.diagnosis import diagnose
-from baranov.diagnostics.peels import most_peels
+from baranov.diagnostics.peels import USUAL_PEELS, most_peels
 from baranov.io.result import fit_tables
 from baranov.language import N_, _
 from baranov.project.context import Run
@@ -15,24 +15,22 @@ from baranov.project.outcome import Outcome
 from baranov.report.blocks import Listing, Section
 from baranov.report.headlines import assessment_headline, summary_columns
 
-USUAL_PEELS = 5
-
 
 class Assess(Settings):
     """The model and its diagnostics."""
 
     model: str = Field(
-        "tisvpa", description=N_("The model: tisvpa, state-space, xsa, adapt or vpa.")
+        default="tisvpa", description=N_("The model: tisvpa, state-space, xsa, adapt or vpa.")
     )
     retro: Count | None = Field(
-        None,
+        default=None,
         description=N_(
             "Years peeled in the retrospective and the hindcast: 5 if the data allow. With 0, "
             "nothing is refitted."
         ),
     )
     bootstrap: Annotated[Count, Field(le=1_000_000)] = Field(
-        0, description=N_("Bootstrap replicates behind the 95% intervals.")
+        default=0, description=N_("Bootstrap replicates behind the 95% intervals.")
     )
     noise: dict[str, Annotated[NonNegative, Field(le=5)]] = Field(
         default_factory=dict,

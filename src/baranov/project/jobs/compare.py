@@ -27,8 +27,10 @@ OVERRIDABLE = ("data", "assess", *MODEL_SECTIONS)
 class Comparison(Settings):
     """One `[[compare]]` entry. It may also override `data`, `assess` and the model's settings."""
 
-    name: str | None = Field(None, description=N_("What the run is called."))
-    model: str | None = Field(None, description=N_("Its model; by default, the main run's."))
+    name: str | None = Field(default=None, description=N_("What the run is called."))
+    model: str | None = Field(
+        default=None, description=N_("Its model; by default, the main run's.")
+    )
 
 
 SETTINGS = Comparison

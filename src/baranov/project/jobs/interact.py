@@ -23,7 +23,7 @@ class Interact(Interacting):
     """Interacting species."""
 
     path: str | None = Field(
-        None,
+        default=None,
         description=N_(
             "The table of the species, or a saved result. A model that is given needs none."
         ),

@@ -32,27 +32,27 @@ class MixedJob(Mixed):
     """A mixed fishery."""
 
     path: str | None = Field(
-        None, description=N_("The folder or workbook of the fishery's tables.")
+        default=None, description=N_("The folder or workbook of the fishery's tables.")
     )
     stock: dict[str, dict[str, Any]] = Field(
-        {},
+        default={},
         description=N_(
             "A stock's own sections data, assess and advise, and its model's. They supply all its "
             "rows, from raw files or a saved result."
         ),
     )
     region: bool | str = Field(
-        False,
+        default=False,
         description=N_(
             "The admissible region for the optimum: true for that of the section interact, or the "
             "path of its table or saved result."
         ),
     )
     draws: Annotated[Count, Field(le=100_000)] = Field(
-        1000, description=N_("Draws behind the choke risk; 0 for none.")
+        default=1000, description=N_("Draws behind the choke risk; 0 for none.")
     )
     stock_cv: Annotated[NonNegative, Field(le=2)] = Field(
-        0.0,
+        default=0.0,
         description=N_("The risk's CV of stock size, for stocks without an assessment of ours."),
     )
 

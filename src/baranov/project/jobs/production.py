@@ -7,8 +7,9 @@ from pydantic import Field
 
 from baranov.data.checks import Check
 from baranov.data.settings import Count, OneOrMore, SettingError
+from baranov.data.tabled import Analysis
 from baranov.diagnostics.diagnosis import diagnose
-from baranov.diagnostics.peels import most_peels
+from baranov.diagnostics.peels import USUAL_PEELS, most_peels
 from baranov.diagnostics.resampling import bootstrap
 from baranov.errors import FitError, InputError
 from baranov.io.catch_tables import ProductionInput, read_production_input
@@ -20,7 +21,6 @@ from baranov.production.curves import curve_tables
 from baranov.production.fit import ProductionFit
 from baranov.production.per_recruit import BevertonHolt, yield_per_recruit
 from baranov.production.projection import project, status_table
-from baranov.production.result import Analysis
 from baranov.production.series import CatchSeries
 from baranov.production.settings import DYNAMIC, Production
 from baranov.production.stock_recruit import fit_stock_recruit
@@ -29,7 +29,6 @@ from baranov.project.outcome import Outcome
 from baranov.report.blocks import Section
 from baranov.report.production_headlines import headlines
 
-USUAL_PEELS = 5
 # By default no peel is left with fewer years than this.
 USUAL_YEARS_LEFT = 10
 
@@ -38,29 +37,31 @@ class ProductionJob(Production):
     """The table, the models and their diagnostics."""
 
     path: str | None = Field(
-        None,
+        default=None,
         description=N_(
             "A table of catches or of spawners and recruits, or an ASPIC file. By default, what "
             "the section standardise makes."
         ),
     )
     species: str | None = Field(
-        None,
+        default=None,
         description=N_("The species to analyse, if the table has several; by default the first."),
     )
     indices: Annotated[tuple[str, ...], OneOrMore] | None = Field(
-        None, description=N_("The columns to fit as indices. With [], only the catch is analysed.")
+        default=None,
+        description=N_("The columns to fit as indices. With [], only the catch is analysed."),
     )
-    first_year: Count | None = Field(None, description=N_("First year to use."))
-    last_year: Count | None = Field(None, description=N_("Last year to use."))
+    first_year: Count | None = Field(default=None, description=N_("First year to use."))
+    last_year: Count | None = Field(default=None, description=N_("Last year to use."))
     retro: Count | None = Field(
-        None, description=N_("Years peeled in the main fit's retrospective: 5 if the data allow.")
+        default=None,
+        description=N_("Years peeled in the main fit's retrospective: 5 if the data allow."),
     )
     bootstrap: Annotated[Count, Field(le=100_000)] = Field(
-        1000, description=N_("Draws behind the main fit's 95% intervals.")
+        default=1000, description=N_("Draws behind the main fit's 95% intervals.")
     )
     recruit_lag: Count = Field(
-        0, description=N_("Pair recruits with the spawners of this many years earlier.")
+        default=0, description=N_("Pair recruits with the spawners of this many years earlier.")
     )
     series: CatchAnalysis = Field(default_factory=lambda: CatchAnalysis())
     per_recruit: BevertonHolt | None = None

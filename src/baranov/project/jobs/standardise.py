@@ -19,23 +19,25 @@ class Standardise(Settings):
     """The table of fleets, and the method."""
 
     path: str | None = Field(
-        None, description=N_("A table with the columns year, fleet, catch and effort.")
+        default=None, description=N_("A table with the columns year, fleet, catch and effort.")
     )
     method: Standardiser = Field(
-        "gulland",
+        default="gulland",
         description=N_(
             "Sum efforts by fishing power, use the standard fleet's CPUE alone, or fit a "
             "log-linear model."
         ),
     )
     standard: str | int | None = Field(
-        None, description=N_("The standard fleet. By default, that which fished in the most years.")
+        default=None,
+        description=N_("The standard fleet. By default, that which fished in the most years."),
     )
     fleet: str | None = Field(
-        None, description=N_("The column of fleets. By default, that headed fleet or vessel.")
+        default=None,
+        description=N_("The column of fleets. By default, that headed fleet or vessel."),
     )
     factors: Annotated[tuple[str, ...], OneOrMore] | None = Field(
-        None,
+        default=None,
         description=N_(
             "Further columns in the log-linear model. By default, those with names such as month, "
             "area and gear."
