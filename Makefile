@@ -19,6 +19,7 @@ trials: .venv/.installed
 	$(BIN)/python -m validation.trials $(ONLY)
 
 bench: .venv/.installed
+	$(BIN)/python -m compileall -q src
 	$(BIN)/python -m validation.bench $(ONLY)
 
 $(BIN)/python:

@@ -1,5 +1,6 @@
 """The command line. It imports no numerics until a command runs, so that help is immediate."""
 
+import gc
 import io
 import itertools
 import os
@@ -166,7 +167,10 @@ def main() -> None:
             stream.reconfigure(errors="replace")
     # The matrices are small, and the parallel map uses the cores better than BLAS would.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The libraries load many lasting objects. Searching those for garbage would slow a short run.
+    gc.set_threshold(100_000)
     status = invoke(sys.argv[1:])
+    gc.freeze()
     if status == INTERRUPTED:  # do not wait for the threads' last tasks
         sys.stdout.flush()
         os._exit(status)

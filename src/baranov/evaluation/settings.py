@@ -15,9 +15,8 @@ from baranov.advice.settings import (
     HarvestRule,
     Yearly,
     as_rule,
-    inside,
 )
-from baranov.data.settings import Count, Number, SettingError, Settings, Share, nearest
+from baranov.data.settings import Count, Number, SettingError, Settings, Share, inside, nearest
 from baranov.language import N_, _
 
 MOST_RULES = 2000

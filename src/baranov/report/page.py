@@ -9,6 +9,7 @@ from typing import Any
 
 import jinja2
 import matplotlib.style
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from baranov.data.checks import Check, worst_first
@@ -60,9 +61,10 @@ def _prepared(block: Paragraph | Listing | Picture, folder: Path) -> tuple[str, 
     path = _free_path(folder / "figures", block.name)
     with matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        figure = Figure(figsize=(WIDTH, block.height), layout="constrained")
+        figure = Figure((WIDTH, block.height), DOTS_PER_INCH, layout="constrained")
+        canvas = FigureCanvasAgg(figure)
         block.draw(figure)
-        figure.savefig(path, dpi=DOTS_PER_INCH, metadata={"Software": None})
+        canvas.print_png(path, metadata={"Software": None})  # savefig would draw it twice
     return "Picture", block, base64.b64encode(path.read_bytes()).decode()
 
 

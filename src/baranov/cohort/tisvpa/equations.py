@@ -1,4 +1,4 @@
-"""TISVPA's cohort equations and balance conditions (Vasilyev 2005; see docs/tisvpa.md)."""
+"""TISVPA's cohort equations and balance conditions (Vasilyev 2005; see docs/methods/tisvpa.md)."""
 
 import math
 from typing import NamedTuple
