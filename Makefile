@@ -1,13 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint trials bench
+.PHONY: demo test lint trials bench installs generated manual
 
 demo: .venv/.installed
 	$(BIN)/baranov demo
 
 test: .venv/.installed-dev
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist loadfile
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
@@ -21,6 +21,16 @@ trials: .venv/.installed
 bench: .venv/.installed
 	$(BIN)/python -m compileall -q src
 	$(BIN)/python -m validation.bench $(ONLY)
+
+installs: .venv/.installed
+	$(BIN)/python -m validation.installs
+
+generated: .venv/.installed
+	$(BIN)/python -m tools.catalogue
+	$(BIN)/python -m tools.settings_page
+
+manual: .venv/.installed-dev
+	$(BIN)/mkdocs build --strict
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from baranov.io.saved import load, save
     from baranov.io.standard_graphs import write_standard_graphs
     from baranov.io.stock_files import read_stock
+    from baranov.language import use_language
     from baranov.mixed.advice import advise_fleets
     from baranov.mixed.fishery import Fishery
     from baranov.mixed.risk import choke_risk
@@ -81,6 +82,7 @@ __all__ = [
     "retrospective",
     "run",
     "save",
+    "use_language",
     "write_standard_graphs",
 ]
 
@@ -108,6 +110,7 @@ _HOMES = {
     "io.saved": ("load", "save"),
     "io.standard_graphs": ("write_standard_graphs",),
     "io.stock_files": ("read_stock",),
+    "language": ("use_language",),
     "mixed.advice": ("advise_fleets",),
     "mixed.fishery": ("Fishery",),
     "mixed.risk": ("choke_risk",),

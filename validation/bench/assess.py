@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from statistics import median
 
 import baranov as bv
 from validation.lines import Line
@@ -32,10 +33,16 @@ def lines() -> Iterator[Line]:
     yield Line("assess with the report", cost.seconds, "s")
     yield Line("  its peak memory", cost.megabytes, "MB", high=400)
 
-    cost = command_cost(*command, "--bootstrap", 1000, "--workers", 2)
+    cost = command_cost(*command, "--bootstrap", 1000, "--workers", 2, "--no-report")
+    yield Line("assess with 1,000 bootstrap refits, without the report", cost.seconds, "s", high=8)
+    cost = command_cost(*command, "--bootstrap", 1000, "--workers", 2, repeats=5)
     yield Line("assess with 1,000 bootstrap refits and the report", cost.seconds, "s", high=8)
     fit = bv.assess(stock)
-    one, two = (seconds(partial(bv.bootstrap, fit, 1000, workers=count), 3) for count in (1, 2))
-    yield Line("1,000 refits: speed on two workers over that on one", one / two, low=1.7)
+    gains = [  # in turn, so that both meet the same load on the machine
+        seconds(partial(bv.bootstrap, fit, 1000, workers=1), 1)
+        / seconds(partial(bv.bootstrap, fit, 1000, workers=2), 1)
+        for _pair in range(5)
+    ]
+    yield Line("1,000 refits: speed on two workers over that on one", median(gains), low=1.7)
     cost = command_cost(*command, "--bootstrap", 10_000, repeats=1)
     yield Line("assess with 10,000 refits: peak memory", cost.megabytes, "MB", high=500)

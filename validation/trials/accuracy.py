@@ -1,4 +1,4 @@
-"""The table of docs/accuracy.md: every age model's error in the last SSB, beside SAM's."""
+"""Every age model's error in the last SSB, beside SAM's."""
 
 from collections.abc import Iterator
 

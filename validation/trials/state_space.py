@@ -13,8 +13,8 @@ from validation.lines import SHARED, Line
 from validation.real_stocks import sam_runs, stocks_with_indices
 from validation.stocks import KINDS, trial_stock
 
-# SAM was run on the first block. The model was developed on seeds 1000-1599.
-PAIRED, FRESH, COVERAGE = range(30), range(5000, 5100), range(5000, 5200)
+# SAM was run on the first block. The others were not looked at while the model was developed.
+PAIRED, FRESH, COVERAGE = range(30), range(9000, 9100), range(9000, 9200)
 TIMES_SAM = {"clean": 1.05, "outliers": 0.9, "cohort": 0.8, "survey_drift": 0.65}
 HIDDEN_DEATHS = 0.12
 JITTERS = 5
@@ -68,12 +68,12 @@ def lines() -> Iterator[Line]:
         else:
             yield Line(f"{name}: error, seeds 0-29", error, high=HIDDEN_DEATHS)
         fresh = _trials(kind, FRESH, drift)
-        yield Line("  error, seeds 5000-5099", root_mean_square(fresh["error"]))
+        yield Line("  error, seeds 9000-9099", root_mean_square(fresh["error"]))
         limits = (90, 98) if kind in KINDS[:3] else ()
-        name = "  95% intervals that hold the truth, seeds 5000-5199"
+        name = "  95% intervals that hold the truth, seeds 9000-9199"
         yield Line(name, 100 * wide["held"].mean(), "%", *limits)
         warned = _trials(kind, FRESH)["warned"].mean()
-        yield Line("  default fits that warn of drift, seeds 5000-5099", 100 * warned, "%")
+        yield Line("  default fits that warn of drift, seeds 9000-9099", 100 * warned, "%")
     yield Line(f"Converged, of {len(converged)} trial fits", 100 * np.mean(converged), "%", low=99)
     yield from _beside_sam()
     yield from _real_convergence()

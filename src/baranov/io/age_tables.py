@@ -182,8 +182,8 @@ def _from_cells(
     first_line = np.zeros((rows.max() + 1, columns.max() + 1), np.int64)
     for cell, (row, column) in enumerate(zip(rows, columns, strict=True)):
         if first_line[row, column]:
-            labels = [f"{_('year')} {years[cell]}"] if years is not None else []
-            labels += [f"{_('age')} {ages[cell]}"] if ages is not None else []
+            labels = [_("year {year}").format(year=years[cell])] if years is not None else []
+            labels += [_("age {age}").format(age=ages[cell])] if ages is not None else []
             raise InputError(
                 _("{place}: {labels} is given twice, first on line {line}. Keep one.").format(
                     place=at_line(source, lines[cell]),

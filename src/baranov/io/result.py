@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
@@ -11,9 +11,6 @@ from baranov.data.equality import Record
 from baranov.data.labelled import by_age
 from baranov.version import __version__
 
-if TYPE_CHECKING:
-    import xarray as xr
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(Record):
@@ -21,7 +18,6 @@ class Result(Record):
 
     tables: Mapping[str, pd.DataFrame]  # by the names of the CSV files
     fit: Fit | None = None  # the age-structured assessment, with its data and settings
-    arrays: Mapping[str, "xr.DataArray"] = field(default_factory=dict)  # such as simulated paths
     inputs: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # data other than a stock
     settings: Mapping[str, Any] = field(default_factory=dict)  # nested as in a project file
     seed: int | None = None

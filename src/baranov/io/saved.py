@@ -49,16 +49,6 @@ def save(result: Result | Fit, path: str | PathLike[str]) -> None:
         netcdf.put_facts(file, seed=result.seed, settings=dict(result.settings))
         netcdf.put_tables(file, "tables", result.tables)
         netcdf.put_tables(file, "inputs", result.inputs)
-        groups = netcdf.named_groups(file, "arrays", list(result.arrays))
-        for group, array in zip(groups, result.arrays.values(), strict=True):
-            axes = [str(axis) for axis in array.dims]
-            for axis in array.indexes:
-                netcdf.put_array(group, str(axis), array[axis].to_numpy(), [str(axis)])
-            values = array.to_numpy()
-            netcdf.put_array(
-                group, "values", values.astype(np.int8) if values.dtype == bool else values, axes
-            )
-            netcdf.put_facts(group, name=array.name, kind=str(values.dtype))
         if result.fit is not None:
             put_fit(file.create_group("fit"), result.fit, result.tables)
 
@@ -88,18 +78,10 @@ def load(path: str | PathLike[str]) -> Result:
 
 
 def _read(file: Group) -> Result:
-    facts, tables, arrays = netcdf.get_facts(file), netcdf.get_tables(file, "tables"), {}
-    for name, group in netcdf.groups_by_name(file, "arrays").items():
-        import xarray as xr
-
-        axes, own = group["values"].dimensions, netcdf.get_facts(group)
-        labels = {axis: netcdf.get_array(group, axis) for axis in axes if axis in group.variables}
-        values = netcdf.get_array(group, "values").astype(own["kind"])
-        arrays[name] = xr.DataArray(values, labels, axes, own["name"])
+    facts, tables = netcdf.get_facts(file), netcdf.get_tables(file, "tables")
     return Result(
         tables,
         get_fit(file["fit"], tables) if "fit" in file.groups else None,
-        arrays,
         netcdf.get_tables(file, "inputs"),
         facts["settings"],
         facts["seed"],

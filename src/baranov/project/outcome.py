@@ -3,20 +3,16 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from baranov.data.checks import Check
 from baranov.report.blocks import Listing, Paragraph, Section
 
-if TYPE_CHECKING:
-    import xarray as xr
-
 
 @dataclass(frozen=True)
 class Outcome:
-    """Everything but `report`, `files` and `summary` goes into `result.nc` too."""
+    """The tables, checks and inputs go into `result.nc` too."""
 
     tables: Mapping[str, pd.DataFrame]  # each is written as NAME.csv
     checks: Sequence[Check]
@@ -24,7 +20,6 @@ class Outcome:
     report: Callable[[], Sequence[Section]]  # called only if a report is wanted
     title: str = ""  # of the report, unless the project has a name
     inputs: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # the data as they were read
-    arrays: Mapping[str, "xr.DataArray"] = field(default_factory=dict)
     # Any others, by name: the content, or a function that writes a file too large to hold.
     files: Mapping[str, bytes | Callable[[Path], None]] = field(default_factory=dict)
     tidy: Callable[[], None] | None = None  # called once the results are safely written

@@ -82,7 +82,6 @@ def execute(
     result = Result(
         _merged(outcomes, "tables") | {"checks": checks_table(checks)},
         vars(context).get("fit"),
-        _merged(outcomes, "arrays"),
         _merged(outcomes, "inputs"),
         general.model_dump(mode="json") | context.used,
         general.seed,

@@ -9,8 +9,10 @@ from typing import Any
 
 import jinja2
 import matplotlib.style
+import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
 
 from baranov.data.checks import Check, worst_first
 from baranov.language import _, current_language
@@ -64,7 +66,9 @@ def _prepared(block: Paragraph | Listing | Picture, folder: Path) -> tuple[str, 
         figure = Figure((WIDTH, block.height), DOTS_PER_INCH, layout="constrained")
         canvas = FigureCanvasAgg(figure)
         block.draw(figure)
-        canvas.print_png(path, metadata={"Software": None})  # savefig would draw it twice
+        canvas.draw()  # savefig would draw it twice
+        image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+        image.save(path, dpi=(DOTS_PER_INCH, DOTS_PER_INCH), compress_level=3)
     return "Picture", block, base64.b64encode(path.read_bytes()).decode()
 
 

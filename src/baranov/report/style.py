@@ -31,6 +31,7 @@ STYLE: dict[Any, Any] = {
     "axes.titlesize": 10,
     "axes.titleweight": "bold",
     "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # searching for a free place is slow
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.edgecolor": "#555555",

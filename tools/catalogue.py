@@ -1,4 +1,4 @@
-"""The messages in the source, and `python -m validation.catalogue` to bring ru.po up to date."""
+"""The messages in the source, and `python -m tools.catalogue` to bring ru.po up to date."""
 
 from pathlib import Path
 

@@ -1,0 +1,90 @@
+"""The public surface as lines of text, and the files that pin it."""
+
+import dataclasses
+import inspect
+import re
+
+from pydantic import BaseModel
+from support import ROOT
+
+import baranov as bv
+from baranov.advice.advice import Advice
+from baranov.cli.main import COMMANDS
+from baranov.data.tabled import Analysis
+from baranov.diagnostics.peels import Retrospective
+from baranov.diagnostics.resampling import Draws
+from baranov.evaluation.evaluation import Evaluation
+from baranov.mixed.advice import FleetAdvice
+from baranov.mixed.risk import ChokeRisk
+from baranov.production.comparison import Comparison
+from baranov.production.fit import ProductionFit
+from baranov.production.interacting.fit import Interaction
+from baranov.production.series import CatchSeries
+from baranov.project.sections import whole_project
+from tools.settings_page import settings
+
+SAVED = ROOT / "tests/saved"
+# What the public functions return. Users read these, and do not make them.
+RETURNED = (
+    Advice, Analysis, CatchSeries, ChokeRisk, Comparison, Draws, Evaluation, FleetAdvice,
+    Interaction, ProductionFit, Retrospective,
+)  # fmt: skip
+
+
+def pinned(name):
+    return set((SAVED / name).read_text(encoding="utf-8").splitlines())
+
+
+def arguments(name, function):
+    yield name
+    parameters = [
+        own for own in inspect.signature(function).parameters.values() if own.name != "self"
+    ]
+    for position, own in enumerate(parameters, 1):
+        place = (
+            "by keyword" if own.kind in (own.KEYWORD_ONLY, own.VAR_KEYWORD) else f"at {position}"
+        )
+        yield f"{name}({own.name}) {place}{', optional' * (own.default is not own.empty)}"
+
+
+def members(kind):
+    name = kind.__name__
+    yield name
+    if issubclass(kind, BaseModel):
+        yield from (f"{name}({key}) by keyword, optional" for key in kind.model_fields)
+        public = [key for key in ("changed", "from_function") if hasattr(kind, key)]
+    elif dataclasses.is_dataclass(kind):
+        public = {*dir(kind), *(field.name for field in dataclasses.fields(kind))}
+    else:
+        public = []
+    for key in sorted(key for key in public if not key.startswith("_")):
+        member = getattr(kind, key, None)
+        yield from arguments(f"{name}.{key}", member) if callable(member) else [f"{name}.{key}"]
+
+
+def python_lines():
+    for name in bv.__all__:
+        value = getattr(bv, name)
+        if isinstance(value, type):
+            yield from members(value)
+        else:
+            yield from arguments(name, value) if callable(value) else [name]
+    for kind in RETURNED:
+        yield from members(kind)
+
+
+def surface_lines():
+    yield from (f"python {line}" for line in python_lines())
+    for name, command in COMMANDS.items():
+        yield from (f"command {name} --{flag}" for flag in command.flags)
+    for row in settings(whole_project()):
+        yield f"setting {'.'.join(row.key)}"
+        yield from (f"setting {'.'.join(row.key)} = {choice}" for choice in row.choices)
+
+
+def column_lines(case, tables, names):
+    """A line for each table and column, but for columns that are ages or the user's names."""
+    for file, columns in tables.items():
+        for column in columns:
+            if not re.fullmatch(r"\d+", column) and not any(name in column for name in names):
+                yield f"{case} {file} {column}"
