@@ -104,9 +104,10 @@ def _own(option: Option, points: Points) -> Target:
 def _standard(points: Points, previous_tac: float, ssb: float) -> Iterator[Target]:
     yield Target(_("Zero catch (F = 0)"), "f", (0.0,))
     yield Target(_("F = status quo"), "f_multiplier", (1.0,))
+    ends = {"Fmsy_lower": _("Fmsy lower"), "Fmsy_upper": _("Fmsy upper")}
     for name in ("Fmsy", "Fmsy_lower", "Fmsy_upper", "Fpa", "Flim", "F0.1"):
         if points[name].source != "undefined":
-            label = _("F = {values}").format(values=name.replace("_", " "))
+            label = _("F = {values}").format(values=ends.get(name, name))
             yield Target(label, "f", (points[name].value,))
     same = points["Bpa"].value == points["Btrigger"].value
     for name in ("Blim", "Bpa = Btrigger") if same else ("Blim", "Bpa", "Btrigger"):

@@ -23,8 +23,8 @@ _WORDS = {
 }
 _MEASURES = {word: measure for measure, words in _WORDS.items() for word in words.split("|")}
 _ANY = "|".join(word.replace(" ", "[ _]") for word in sorted(_MEASURES, key=len, reverse=True))
-_BEFORE = re.compile(rf"({_ANY})(?:[\s_.:,(\[-]+|(?=\d))(.+)", re.IGNORECASE)
-_AFTER = re.compile(rf"(.+?)[\s_.:,-]+({_ANY})", re.IGNORECASE)
+_BEFORE = re.compile(rf"({_ANY})(?:[\s_]*[_:,(\[-][\s_]*|\.?\s+|\.|(?=\d))(.+)", re.IGNORECASE)
+_AFTER = re.compile(rf"(.+?)(?:[\s_]*[_:,-][\s_]*|\s+|\.)({_ANY})", re.IGNORECASE)
 _SPECIES = ("species", "stock", "вид", "запас")
 
 
@@ -105,7 +105,7 @@ def _wide(records: Records, words: dict[str, str]) -> dict[str, dict[str, str]]:
             continue
         text = title if name in repeated else without_units(title)
         if match := _BEFORE.fullmatch(text):
-            word, species = match[1], without_units(match[2]).strip(" )]")
+            word, species = match[1], without_units(match[2]).rstrip(" )]")
         elif match := _AFTER.fullmatch(text):
             species, word = match[1], match[2]
         else:

@@ -16,6 +16,7 @@ from baranov.report.mixed_tables import Tables
 ACROSS = 4
 PALE = "#B9C4CC"
 _MARKERS = "o>sD^v*PX"
+_SCENARIOS = ("min", "max", "val", "optimum", "sq_E", "Ef_Mgt", "range", "mtac")
 _FURTHEST = 3.0  # times the last year's effort
 
 
@@ -38,7 +39,9 @@ def _notes_at_right(axes: Axes, texts: list[str], title: str) -> None:
     side.set_ylabel(title)
 
 
-def _marker(number: int) -> dict[str, Any]:
+def _marker(name: object, scenarios: list[str]) -> dict[str, Any]:
+    """A scenario has the same mark in every figure."""
+    number = [*_SCENARIOS, *(own for own in scenarios if own not in _SCENARIOS)].index(str(name))
     return {
         "marker": _MARKERS[number % len(_MARKERS)],
         "color": style.pen(number)["color"],
@@ -88,14 +91,14 @@ def draw_fleet_ranges(
     axes.hlines(
         rows, wide.min(axis=1), wide.max(axis=1).clip(upper=edge), color=PALE, linewidth=2.5
     )
-    for number, (name, values) in enumerate(wide.items()):
+    for name, values in wide.items():
         axes.plot(
             values.clip(upper=edge),
             rows,
             label=name,
             markersize=5,
             clip_on=False,
-            **_marker(number),
+            **_marker(name, scenarios),
         )
     for row, value in enumerate(wide.max(axis=1)):
         if value > edge:
@@ -200,8 +203,9 @@ def draw_ssb_ratio(results: pd.DataFrame, scenarios: list[str], figure: Figure) 
     wide = _wide(results, "scenario", "stock", "ssb_ratio", scenarios).dropna(axis=1, how="all")
     for number, name in enumerate(scenarios):
         places = np.arange(wide.shape[1]) + 0.7 * ((number + 0.5) / len(scenarios) - 0.5)
-        axes.vlines(places, 1, wide.loc[name], color=style.pen(number)["color"], linewidth=1.2)
-        axes.plot(places, wide.loc[name], label=name, markersize=5, **_marker(number))
+        marker = _marker(name, scenarios)
+        axes.vlines(places, 1, wide.loc[name], color=marker["color"], linewidth=1.2)
+        axes.plot(places, wide.loc[name], label=name, markersize=5, **marker)
     axes.axhline(1, color=style.INK, linewidth=1)
     axes.set_xticks(
         range(wide.shape[1]),
@@ -244,7 +248,7 @@ def draw_per_recruit(table: pd.DataFrame, figure: Figure) -> None:
     """The totals of one pair of groups over their efforts."""
     titles = {
         "yield": _("Yield"),
-        "value": _("Value"),
+        "value": _("Revenue"),
         "discards": _("Discards"),
         "lowest_spawners_ratio": _("Lowest share of unfished spawners"),
     }
@@ -292,7 +296,7 @@ def draw_hindcast(table: pd.DataFrame, figure: Figure) -> None:
         )
         axes.set_ylim(top=1.15 * own[["fbar_assessed", "fbar_forecast"]].to_numpy().max())
         style.time_series(axes, style.short(str(stock)))
-        axes.locator_params(axis="x", nbins=3)
+        axes.locator_params(axis="x", nbins=3, steps=[1, 2, 3, 5, 10], min_n_ticks=2)
         axes.tick_params(labelsize=8)
     style.legend(figure, panels[0])
 
