@@ -148,6 +148,9 @@ def _wide(grid: Grid, header: Row, notes: list[Check]) -> Table:
     )
     lines = np.repeat([row.line for row in rows], len(across))
     unlabelled = key < 0 or (len(rows) == 1 and axis_label(rows[0].cells[key]) is None)
+    if unlabelled and len(rows) > 1:
+        detail = _("{place}: the rows have no labels. Start each with its year or age.")
+        raise InputError(detail.format(place=grid.place(rows[0])))
     down = (
         None
         if unlabelled

@@ -16,6 +16,7 @@ from baranov.io.aspic import is_aspic, read_aspic
 from baranov.io.catch_indices import index_columns, read_abundance
 from baranov.io.fishery_columns import Column, Sheet, TableSource, left_out, quoted, read_sheet
 from baranov.io.headers import plain_words
+from baranov.io.names import Spellings
 from baranov.language import _, runs
 from baranov.numerics.arrays import Floats, Integers
 from baranov.production.series import CatchSeries
@@ -107,7 +108,9 @@ def _with_spawners(sheet: Sheet) -> Sheet:
 def _one_species(sheet: Sheet, species: str | None, notes: list[Check]) -> Sheet:
     """Cut a table of several species, long or wide, down to one."""
     if labels := sheet.having("species"):
-        names = sheet.records.texts(labels[0].key)
+        names = Spellings(notes).unified(
+            sheet.records.texts(labels[0].key), sheet.records.grid.source
+        )
         for row in range(1, len(names)):  # a name may be written only where it changes
             names[row] = names[row] or names[row - 1]
         chosen = _choose(list(dict.fromkeys(names)), species, notes)

@@ -10,6 +10,7 @@ from baranov.data.checks import Check
 from baranov.errors import InputError
 from baranov.io.grid import is_workbook, read_grids
 from baranov.io.headers import plain_words, without_units
+from baranov.io.names import Spellings
 from baranov.io.records import Records, find_records, require_records
 from baranov.io.sources import only_sheet, open_source
 from baranov.language import _
@@ -57,7 +58,8 @@ def read_community(path: str | PathLike[str]) -> Community:
             records, {name: _MEASURES[word] for name, word in words.items() if word in _MEASURES}
         )
         used = {species, *columns.values()}
-        parts = [_rows(records, columns).assign(species=records.texts(species))]
+        names = Spellings(notes).unified(records.texts(species), grid.source)
+        parts = [_rows(records, columns).assign(species=names)]
     if unused := [records.title(name) for name in words if name not in used]:
         detail = _("{source}: these columns are not used: {names}.")
         notes.append(

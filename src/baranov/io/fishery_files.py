@@ -18,6 +18,7 @@ from baranov.io.discovery import folder_sources, sheet_sources
 from baranov.io.fishery_headers import column_roles, table_role
 from baranov.io.grid import Grid, Row, is_workbook, read_grids
 from baranov.io.headers import column_name
+from baranov.io.names import Spellings
 from baranov.io.numbers import is_missing
 from baranov.io.records import Records, find_records, require_records
 from baranov.io.saved import load
@@ -141,6 +142,7 @@ def read_tables(path: Path, inputs: set[Path], notes: list[Check]) -> dict[str, 
         )
     inputs.update(source.path for source in found.values())
     given: dict[str, Given] = {}
+    spellings = {name: Spellings(notes) for name in ("fleet", "metier", "stock")}
     for role in (role for role in LAYOUTS if role in found):
         source = found[role]
         grid = source.sheet or (
@@ -150,16 +152,16 @@ def read_tables(path: Path, inputs: set[Path], notes: list[Check]) -> dict[str, 
         )
         if role == "stocks" and "catch" in given:
             grid = _keeping(grid, set(given["catch"].table["stock"]))
-        given[role] = _read(role, grid, notes)
+        given[role] = _read(role, grid, spellings, notes)
     return given
 
 
 def _keeping(grid: Grid, stocks: set[str]) -> Grid:
     """A stock's row may hold no number, and would pass for a remark. This gives it one."""
-    roles = column_roles("stocks")
+    roles, folded = column_roles("stocks"), set(map(str.casefold, stocks))
 
     def mark(row: Row) -> str:
-        if stocks.intersection(row.cells):
+        if folded.intersection(map(str.casefold, row.cells)):
             return "1"
         return _KEPT if any(roles.get(column_name(cell)) == "stock" for cell in row.cells) else ""
 
@@ -193,7 +195,7 @@ def _records(role: str, grid: Grid, notes: list[Check]) -> Records:
     return replace(records, columns=columns)
 
 
-def _read(role: str, grid: Grid, notes: list[Check]) -> Given:
+def _read(role: str, grid: Grid, spellings: Mapping[str, Spellings], notes: list[Check]) -> Given:
     # A fleet or a métier may be called "all", which would pass for a row of totals.
     rows = [
         Row(line, [f"{cell} {_KEPT}" if cell.casefold() == "all" else cell for cell in cells])
@@ -208,6 +210,8 @@ def _read(role: str, grid: Grid, notes: list[Check]) -> Given:
                 "" if name == "assessment" and is_missing(text) else text.removesuffix(f" {_KEPT}")
                 for text in records.texts(name)
             ]
+            if name in spellings:
+                columns[name] = spellings[name].unified(columns[name], grid.source)
         elif name in keys:
             columns[name] = records.labels(name)
         elif name in _SWITCHES:

@@ -11,32 +11,17 @@ from baranov.data.settings import SettingError, refuse_name
 from baranov.errors import InputError
 from baranov.io.fishery_columns import Column, Sheet, TableSource, left_out, read_sheet
 from baranov.io.headers import plain_words
+from baranov.io.names import Spellings
 from baranov.io.numbers import is_missing, whole_number
 from baranov.language import _
 from baranov.numerics.arrays import ratio
 from baranov.production.fleets import FleetRecords
 
 # Columns that the log-linear model takes as factors unless others are named.
-_FACTORS = [
-    "month",
-    "quarter",
-    "season",
-    "area",
-    "zone",
-    "region",
-    "subarea",
-    "division",
-    "gear",
-    "daynight",
-    "месяц",
-    "квартал",
-    "сезон",
-    "район",
-    "зона",
-    "подрайон",
-    "орудие",
-    "орудие лова",
-]
+_FACTORS = (
+    "month", "quarter", "season", "area", "zone", "region", "subarea", "division", "gear",
+    "daynight", "месяц", "квартал", "сезон", "район", "зона", "подрайон", "орудие", "орудие лова",
+)  # fmt: skip
 _FLEETS = ("gear", "country", "nation", "name", "орудие", "орудие лова", "страна")
 
 
@@ -76,7 +61,7 @@ def read_fleets(
     labels = {"fleet": fleets[:1], "species": sheet.having("species")[:1]}
     for name, columns in labels.items():
         for column in columns:
-            table[name] = np.resize(_levels(sheet, column, True), len(table))
+            table[name] = np.resize(_levels(sheet, column, True, notes), len(table))
             used.append(column)
     used += sheet.having("year")
     rest = [own for own in sheet.columns if own not in used]
@@ -88,7 +73,7 @@ def read_fleets(
     if "year" not in table and factors:
         raise SettingError(("factors",), _("paired hauls have no further factors."))
     left_out([own for own in rest if own not in chosen], notes)
-    levels = {own.title: np.resize(_levels(sheet, own, False), len(table)) for own in chosen}
+    levels = {own.title: np.resize(_levels(sheet, own, False, notes), len(table)) for own in chosen}
     copies = sheet.records.rows
     repeats = len(copies) - len({tuple(row.cells) for row in copies})
     if repeats:
@@ -109,7 +94,7 @@ def _fleet_columns(sheet: Sheet) -> list[Column]:
     return sheet.having("fleet") or sheet.having("vessel") or others
 
 
-def _levels(sheet: Sheet, column: Column, required: bool) -> list[str]:
+def _levels(sheet: Sheet, column: Column, required: bool, notes: list[Check]) -> list[str]:
     """A column of names. `1` and `1.0` are one name."""
     texts = sheet.records.texts(column.key)
     if required and "" in texts:
@@ -124,7 +109,8 @@ def _levels(sheet: Sheet, column: Column, required: bool) -> list[str]:
         if text.endswith((".0", "e+00", "e+01", "e+02", "e+03"))
     }
     names = [text if wholes.get(text) is None else str(wholes[text]) for text in texts]
-    return names if required else ["" if is_missing(name) else name for name in names]
+    names = names if required else ["" if is_missing(name) else name for name in names]
+    return Spellings(notes).unified(names, sheet.records.grid.source)
 
 
 def _amounts(sheet: Sheet, catch: Column, effort: Column | None) -> pd.DataFrame:

@@ -16,6 +16,7 @@ from baranov.io.age_tables import (
 from baranov.io.grid import Grid
 from baranov.io.headers import plain_words
 from baranov.io.lowestoft import read_tuning
+from baranov.io.names import Spellings
 from baranov.io.records import Records, find_records
 from baranov.io.sources import Source
 from baranov.io.text import read_text
@@ -65,6 +66,7 @@ def long_indices(
         present.remove("index")
     column = value_column(records, ["start", "end", *present])
     names = records.texts(present[0]) if present else [records.grid.name] * len(records.rows)
+    names = Spellings(notes).unified(names, records.grid.source)
     groups: dict[str, list[int]] = {}
     for row in rows:
         groups.setdefault(names[row], []).append(row)
@@ -102,7 +104,7 @@ def _apply_timings(records: Records, indices: list[Index], timed: set[str]) -> N
     tables = [plain_words(index.name).replace(" ", "") for index in indices]
     for row, name in enumerate(keys[0]):
         spellings = {
-            prefix + plain_words(key[row]).replace(" ", "")
+            prefix + plain_words(key[row].removesuffix(".0")).replace(" ", "")
             for key in keys
             for prefix in ("", "index", "survey", "fleet", "индекс", "съемка")
         }

@@ -1,6 +1,6 @@
 """A file or a sheet that holds one of a stock's tables, whatever its format."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -47,7 +47,7 @@ class Source:
         if self.kind is not None:
             return None
         if is_workbook(self.path):
-            return only_sheet(self.path)
+            return replace(only_sheet(self.path), name=self.path.stem)
         if self.path.suffix.lower() not in DELIMITED:
             start = text_grid(read_start(self.path).replace('"', ""), self.path).rows[
                 :MOST_TITLE_ROWS

@@ -12,7 +12,7 @@ from baranov.errors import InputError
 from baranov.language import _
 
 LONGEST_FILE = 1_000_000
-_QUOTED = r""""[^"]*"|'[^']*'"""
+_QUOTED = r""""[^"\n]*"|'[^'\n]*'"""
 
 
 def parse(text: str, name: str) -> dict[str, Any]:
@@ -21,6 +21,8 @@ def parse(text: str, name: str) -> dict[str, Any]:
         raise InputError(_("{name} is too long to be a project file.").format(name=name))
     # A Windows path in double quotes would be read as escapes: "data\new" would hold a line end.
     text = re.sub(r'"([^"\'\n]*\\[^"\'\n]*)"', _as_literal, text)
+    # Text pasted from a document may have other kinds of space.
+    text = re.sub(rf"({_QUOTED})|[^\S\n]", lambda found: found[1] or " ", text)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

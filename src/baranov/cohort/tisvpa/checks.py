@@ -127,7 +127,9 @@ def _agreement(working: Working, values: Floats, chosen: int) -> Check:
     wanted = np.append(biomass[best][insistent], biomass[chosen])
     listing = "; ".join(
         f"{name}: {quantity(ssb)}"
-        for name, ssb in zip([_("catch"), *component_names(working)[1:]], biomass[best], strict=True)
+        for name, ssb in zip(
+            [_("catch"), *component_names(working)[1:]], biomass[best], strict=True
+        )
     )
     if wanted.max() > FAR_APART * wanted.min():
         detail = _("The data sources disagree. Each alone gives this last SSB: {listing}.")
