@@ -175,3 +175,15 @@ def test_the_profile_shows_the_infeasible_end_and_scales_each_component():
     assert profile["status"].iloc[-1] == "infeasible"
     assert profile[["total", "catch", "index_Spring survey"]].min().tolist() == [1, 1, 1]
     assert profile["total"][profile["chosen"]].item() == pytest.approx(1)
+
+
+def test_a_gross_error_in_the_last_catch_fails_a_check_whose_remedy_works():
+    stock = simulated().stock
+    base, catch = bv.assess(stock), stock._array("catch_numbers").copy()
+    assert not details(base.checks, "last catch")
+    catch[-1, 4] *= 30
+    wrong = bv.assess(with_table(stock, catch_numbers=catch))
+    assert "In 2024 the catch at age 5 is" in details(wrong.checks, "last catch", "fail")
+    catch[-1, 4] = np.nan
+    mended = bv.assess(with_table(stock, catch_numbers=catch))
+    np.testing.assert_allclose(mended.summary["ssb"], base.summary["ssb"], rtol=0.1)

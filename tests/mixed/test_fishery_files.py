@@ -56,8 +56,8 @@ def added(name, **columns):
         ),
         (changed("effort", 3, "effort", -5), "effort.csv, line 5: effort is negative"),
         (
-            changed("catch", 2, "stock", "Cod"),
-            'catch.csv, line 4: unknown stock "Cod": it is not in stocks.csv. The nearest there '
+            changed("catch", 2, "stock", "cood"),
+            'catch.csv, line 4: unknown stock "cood": it is not in stocks.csv. The nearest there '
             'is "cod"',
         ),
         (

@@ -17,13 +17,17 @@ LIMITS = {
 
 
 def lines() -> Iterator[Line]:
-    """Seeds 0-29 for the errors, and 0-199 for the coverage."""
+    """Seeds 0-29 for the errors unless others are named, and 0-199 for the coverage."""
     for target in ("numbers", "proportions"):
         for kind in KINDS:
             errors = log_errors(bv.Tisvpa(survey_target=target), kind, range(30))
             name, limit = f"{kind}, survey_target = {target}", LIMITS.get((target, kind), np.inf)
             yield Line(f"{name}: median |log error|", np.median(np.abs(errors)), high=limit)
             yield Line(f"{name}: root mean square", np.sqrt(np.mean(errors**2)))
+    for target, kind in LIMITS:
+        errors = log_errors(bv.Tisvpa(survey_target=target), kind, range(9000, 9300))
+        name = f"{kind}, survey_target = {target}: median |log error|, seeds 9000-9299"
+        yield Line(name, np.median(np.abs(errors)))
     held = []
     for seed in range(200):
         stock, truth = trial_stock("clean", seed)

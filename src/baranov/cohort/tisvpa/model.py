@@ -26,10 +26,12 @@ class Tisvpa(TisvpaSettings):
 
     def _describe(self, stock: Stock, solution: Solution) -> Description:
         from baranov.cohort.tisvpa.checks import fit_checks
+        from baranov.cohort.tisvpa.last_catch import last_catch_checks
         from baranov.cohort.tisvpa.tables import result_tables
 
         working = solution.working
-        return Description(result_tables(stock, working), fit_checks(stock, self, working))
+        checks = [*fit_checks(stock, self, working), *last_catch_checks(stock, solution)]
+        return Description(result_tables(stock, working), checks)
 
     def _for_indices(self, names: Collection[str]) -> Self:
         weights = {name: own for name, own in self.weights.items() if name in {"catch", *names}}
