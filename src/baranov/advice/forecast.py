@@ -90,7 +90,7 @@ def forecast(basis: Basis, seed: int) -> Forecast:
         checks.append(Check("unmet target", "fail", detail.format(highest=HIGHEST_F, **shown)))
 
     blim, rows, tables, out_of_reach = basis.points["Blim"].value, [], [], []
-    options = targets(rule, settings, basis.points, previous, float(best.ssb(best.past_fbar)))
+    options = targets(rule, settings, basis.points, previous)
     for target in options:
         path = _follow(target, best, horizon, status_quo[0], np.asarray(previous))
         year = path.years[0]
@@ -245,6 +245,7 @@ def _rule_checks(
         yield Check("TAC limit", "warn", detail.format(year=year - 1))
     if decision.met and decision.catch != decision.unlimited:
         above = rule.f_target > 0 and decision.fbar > rule.f_target * (1 + _ROUNDING)
+        reopened = decision.unlimited == 0
         detail = (
             _(
                 "The TAC limit raises the catch from {unlimited} to {catch}, and F to {fbar:.3g}, "
@@ -258,4 +259,4 @@ def _rule_checks(
             fbar=float(decision.fbar),
             f_target=rule.f_target,
         )
-        yield Check("TAC limit", "warn" if above else "pass", detail)
+        yield Check("TAC limit", "warn" if above or reopened else "pass", detail)

@@ -23,7 +23,12 @@ RULE_NAMES = {
     "constant-catch": N_("Constant catch"),
     "function": N_("Own rule"),
 }
-_QUANTITIES: dict[str, Quantity] = {"catch": "catch", "landings": "landings", "ssb": "ssb_next"}
+_QUANTITIES: dict[str, Quantity] = {
+    "catch": "catch",
+    "landings": "landings",
+    "ssb": "ssb_next",
+    "ssb_growth": "ssb_growth",
+}
 TAC_STEP = 0.15
 
 
@@ -31,7 +36,7 @@ class Target(NamedTuple):
     """One option."""
 
     name: str
-    kind: str  # one of `TARGETS`
+    kind: str  # one of `TARGETS`, or "ssb_growth"
     values: tuple[float, ...] = ()  # by year from the advice year; the last repeats
     rule: Rule | None = None
     standard: bool = True  # offered with no settings
@@ -67,11 +72,11 @@ def main_rule(settings: AdviceSettings, points: Points) -> tuple[Rule, list[Chec
 
 
 def targets(
-    rule: Rule, settings: AdviceSettings, points: Points, previous_tac: float, ssb: float
+    rule: Rule, settings: AdviceSettings, points: Points, previous_tac: float
 ) -> list[Target]:
     """The rule, the user's options, and the rows that ICES readers expect."""
     rows = [Target(_(RULE_NAMES[rule.kind]), "rule", rule=rule, standard=False)]
-    standard = list(_standard(points, previous_tac, ssb))
+    standard = list(_standard(points, previous_tac))
     for number, option in enumerate(settings.options, 1):
         with inside("options", str(number)):
             target = _own(option, points)
@@ -101,7 +106,7 @@ def _own(option: Option, points: Points) -> Target:
     return Target(option.name or name, kind, values, None, False)
 
 
-def _standard(points: Points, previous_tac: float, ssb: float) -> Iterator[Target]:
+def _standard(points: Points, previous_tac: float) -> Iterator[Target]:
     yield Target(_("Zero catch (F = 0)"), "f", (0.0,))
     yield Target(_("F = status quo"), "f_multiplier", (1.0,))
     ends = {"Fmsy_lower": _("Fmsy lower"), "Fmsy_upper": _("Fmsy upper")}
@@ -113,7 +118,7 @@ def _standard(points: Points, previous_tac: float, ssb: float) -> Iterator[Targe
     for name in ("Blim", "Bpa = Btrigger") if same else ("Blim", "Bpa", "Btrigger"):
         label = _("Next SSB = {values}").format(values=name)
         yield Target(label, "ssb", (points[name.split()[0]].value,))
-    yield Target(_("SSB unchanged"), "ssb", (ssb,))
+    yield Target(_("SSB unchanged"), "ssb_growth", (1.0,))
     if previous_tac > 0:
         yield Target(_("TAC unchanged"), "catch", (previous_tac,))
         yield Target(_("TAC down 15%"), "catch", (previous_tac * (1 - TAC_STEP),))

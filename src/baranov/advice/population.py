@@ -13,11 +13,11 @@ from baranov.advice.conditions import Conditions, Estimates
 from baranov.advice.projection import Biology, Solved
 from baranov.advice.settings import HIGHEST_F
 from baranov.data.stock import Stock
-from baranov.numerics.arrays import Floats
+from baranov.numerics.arrays import Floats, ratio
 
 # The recruits of a year, from the year and the SSB that spawned them.
 Recruitment = Callable[[int, Floats], Floats]
-Quantity = Literal["catch", "landings", "ssb_next"]
+Quantity = Literal["catch", "landings", "ssb_next", "ssb_growth"]
 
 
 class Year(NamedTuple):
@@ -80,6 +80,10 @@ class Population:
     def ssb_next(self, fbar: ArrayLike) -> Floats:
         """Next year's SSB, if the same F goes on until spawning."""
         return self.fish(fbar)[1].ssb(fbar)
+
+    def ssb_growth(self, fbar: ArrayLike) -> Floats:
+        """Next year's SSB over this year's. Both depend on F where it comes before spawning."""
+        return ratio(self.ssb_next(fbar), self.ssb(fbar), 0.0)
 
     def solve(self, quantity: Quantity, target: ArrayLike, highest: float = HIGHEST_F) -> Solved:
         """The mean F that meets a target."""

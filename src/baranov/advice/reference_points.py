@@ -95,7 +95,7 @@ def biomass_points(
     ssb: dict[int, float], pairs: Pairs, own_sigma: float | None, settings: AdviceSettings
 ) -> Points:
     """Blim, Bpa and MSY Btrigger. `own_sigma` is the s.d. of the latest ln SSB, if known."""
-    year = min(ssb, key=ssb.__getitem__)
+    year = min(ssb, key=lambda year: ssb[year] or np.inf)  # a zero is a gap in the maturity
     blim = estimated(ssb[year], _("the lowest SSB seen, in {year}").format(year=year))
     plan = settings.rule is not None and settings.rule.preset == "cod-plan"
     if settings.blim == "breakpoint":

@@ -128,9 +128,10 @@ def resolve(given: HarvestRule, points: Points) -> Rule:
         "ssb_lag": given.ssb_lag,
     }
     if isinstance(given, FunctionRule):
-        return Rule(function=given.function, **common)
+        return Rule(function=given.function, blim=points["Blim"].value, **common)
     if kind.startswith("constant"):
-        return Rule(f_target=given.f_target or 0.0, catch=given.catch, **common)
+        target = given.f_target or 0.0
+        return Rule(f_target=target, catch=given.catch, blim=points["Blim"].value, **common)
 
     def number(key: str, name: str, in_cod_plan: float) -> float:
         own, point = getattr(given, key), points[name]

@@ -131,6 +131,8 @@ def forecast_inputs(basis: Basis) -> pd.DataFrame:
         "selection": conditions.selection,
         **conditions.biology._asdict(),
     }
+    for field, name in tables_ahead(basis.fit.stock).items():
+        columns[f"intermediate_{name}"] = getattr(conditions.next_year, field)
     return pd.DataFrame(columns).rename(columns={"natural": "natural_mortality"})
 
 

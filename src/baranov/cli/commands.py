@@ -11,12 +11,14 @@ from baranov.data.checks import checks_table
 from baranov.data.settings import Key
 from baranov.errors import InputError
 from baranov.io.output import refuse_foreign, results_folder, write_csv, write_new
+from baranov.io.stock_files import read_files
 from baranov.language import _
 from baranov.project import toml
-from baranov.project.inspection import inspect_stock, project_text
+from baranov.project.inspection import inspect_project, project_text
 from baranov.project.project import Project
 from baranov.project.runner import execute, validated
 from baranov.project.sections import AGE_JOBS
+from baranov.project.table_inputs import section_for
 
 PROJECT_FILE, RESULTS_FOLDER = "project.toml", "baranov-results"
 # Each is a module in `project.examples`. The first is written at the top of the demo's folder.
@@ -45,8 +47,21 @@ def _project(command: str, target: str, options: Options) -> Project:
         path /= PROJECT_FILE
     if command == "run" or path.suffix.lower() == ".toml":
         return Project.read(path).given(_settings(options))
-    section = "data" if command in (*AGE_JOBS, "init", "check") else command
+    section = "data" if command in AGE_JOBS else command
+    if command in ("init", "check"):
+        section = _section_for(path)
     return Project({}).given([((section, "path"), target), *_settings(options)])
+
+
+def _section_for(path: Path) -> str:
+    """A stock if the path holds one, else what it looks like."""
+    section = section_for(path)
+    if section is not None:
+        try:
+            read_files(path, {}, None)
+        except InputError:
+            return section
+    return "data"
 
 
 def _settings(options: Options) -> Iterator[tuple[Key, Any]]:
@@ -110,7 +125,7 @@ def _init(project: Project, options: Options, terminal: Terminal) -> None:
 
 def _check(project: Project, options: Options, terminal: Terminal) -> None:
     run = validated(project, 1, None)[0]
-    checks, blocks = inspect_stock(run)
+    checks, blocks = inspect_project(run)
     if options["out"]:
         out = Path(options["out"]).expanduser()
         refuse_foreign(out, ["checks.csv"], run.inputs)

@@ -1,6 +1,9 @@
 """Biomass, and the other series that summarise numbers and mortality at age."""
 
+from typing import TypeVar
+
 import numpy as np
+from numpy.typing import NDArray
 
 from baranov.cohort.model import Solution
 from baranov.data.readiness import catch_weights
@@ -11,9 +14,10 @@ from baranov.numerics.population import spawning_survival
 QUANTITIES = ("recruits", "ssb", "total_biomass", "fbar", "catch")
 # A year class that no catch has shown is the geometric mean of this many neighbours.
 RECENT_YEARS = 10
+Kind = TypeVar("Kind", bound=np.generic)
 
 
-def repeat_last(values: Floats) -> Floats:
+def repeat_last(values: NDArray[Kind]) -> NDArray[Kind]:
     """A table with its last year repeated."""
     return np.concatenate([values, values[-1:]])
 

@@ -37,7 +37,7 @@ def exact_solution(
     numbers[-1, 0] = np.nan
     natural = writable(stock._array("natural_mortality"))
     known = np.flatnonzero(numbers[:-1, 0] > 0)
-    for year in np.flatnonzero(numbers[:-1, 0] == 0) if len(known) else ():
+    for year in np.flatnonzero(numbers[:-1, 0] == 0).tolist() if len(known) else ():
         nearest = known[np.argsort(np.abs(known - year), kind="stable")[:RECENT_YEARS]]
         number = np.exp(np.log(numbers[nearest, 0]).mean())
         for age in range(min(len(stock._true_ages), len(numbers) - year)):

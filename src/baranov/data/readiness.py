@@ -17,6 +17,7 @@ from baranov.numerics.arrays import Floats, ratio
 
 # The sum of products may differ from the reported tonnes by this share without a warning.
 TONNES_TOLERANCE = 0.05
+OTHER_UNITS = 10.0  # between the stock weights and the catch weights
 
 
 def settle(stock: Stock) -> Stock:
@@ -24,6 +25,7 @@ def settle(stock: Stock) -> Stock:
     if stock.plus_group is None:
         stock = _with_default_plus_group(stock)
     _refuse_gaps(stock)
+    stock = _without_placeholders(stock)
     if stock.fbar is None:
         fbar = _default_fbar(stock)
         detail = _(
@@ -47,6 +49,19 @@ def _with_default_plus_group(stock: Stock) -> Stock:
         )
         note = Check("plus group", "warn", detail.format(ages=span(range(age, stock.ages.stop))))
     return fold(replace(stock, _notes=(*stock._notes, note)), age)
+
+
+def _without_placeholders(stock: Stock) -> Stock:
+    """A row of zeros for the year after the catch only holds the place of data to come."""
+    for name in ("stock_weights", "natural_mortality", "maturity"):
+        values = stock._arrays[name]
+        if len(values) > len(stock.years) and (values[-1] == 0).all() and values[-2].any():
+            detail = _("{source}: the row for {year} is all zeros, and is read as missing.")
+            source = stock._sources.get(name, name)
+            note = Check("zero row", "warn", detail.format(source=source, year=stock.years.stop))
+            arrays = {**stock._arrays, name: np.vstack([values[:-1], values[-1] * np.nan])}
+            stock = replace(stock, _arrays=arrays, _notes=(*stock._notes, note))
+    return stock
 
 
 def _refuse_gaps(stock: Stock) -> None:
@@ -96,7 +111,12 @@ def _default_fbar(stock: Stock) -> tuple[int, int]:
 
 def data_checks(stock: Stock) -> list[Check]:
     """Every repair made to a settled stock, and every doubt about it."""
-    checks = [*stock._notes, *_catch_doubts(stock), *_sum_of_products(stock)]
+    checks = [
+        *stock._notes,
+        *_catch_doubts(stock),
+        *_biology_doubts(stock),
+        *_sum_of_products(stock),
+    ]
     for index in stock.indices:
         checks += _index_doubts(stock, index)
     return checks
@@ -129,6 +149,23 @@ def _catch_doubts(stock: Stock) -> Iterator[Check]:
             yield Check(
                 name, "warn", detail.format(cells=list_cells(cells, stock.years, stock.ages))
             )
+
+
+def _biology_doubts(stock: Stock) -> Iterator[Check]:
+    for name in ("stock_weights", "natural_mortality", "maturity"):
+        if (empty := ~stock._array(name).any(axis=1)).any():
+            detail = _("{source}: every value in {years} is zero. Check these rows.")
+            years, source = runs(np.array(stock.years)[empty]), stock._sources.get(name, name)
+            yield Check("zero row", "warn", detail.format(source=source, years=years))
+    living = np.median(stock._array("stock_weights")[:, -1])
+    caught = np.median(catch_weights(stock)[:, -1])
+    times = float(living / caught) if caught > 0 else 0.0
+    if times and not 1 / OTHER_UNITS < times < OTHER_UNITS:
+        detail = _(
+            "The oldest fish weigh {times:.3g} times as much in the stock as in the catch. Give "
+            "both weights in the same units."
+        )
+        yield Check("units", "warn", detail.format(times=times))
 
 
 def _sum_of_products(stock: Stock) -> Iterator[Check]:

@@ -77,7 +77,20 @@ def select(stock: Stock, choices: Selection) -> Stock:
     stock = _choose_indices(stock, choices)
     years = _part(stock.years, choices.first_year, choices.last_year, "year")
     ages = _part(stock.ages, choices.first_age, choices.last_age, "age")
-    stock = cut(stock, years, ages)
+    oldest, stock = stock.ages[-1], cut(stock, years, ages)
+    if (
+        stock.plus_group
+        and ages[-1] == oldest
+        and (choices.plus_group is False or choices.last_age)
+    ):
+        detail = _(
+            "Age {age} was a plus group, and is now taken as a true age. If older fish were folded "
+            "into it, the result is wrong: start again from the raw files."
+        )
+        notes = [note for note in stock._notes if note.check != "plus group"]
+        stock = replace(
+            stock, _notes=(*notes, Check("plus group", "warn", detail.format(age=oldest)))
+        )
     if choices.last_age is not None:
         stock = replace(stock, plus_group=False)
     if isinstance(choices.plus_group, bool):

@@ -22,9 +22,8 @@ def read_age_table(grid: Grid, notes: list[Check]) -> Table:
         return _wide(grid, header, notes)
     records = long_records(grid, notes)
     if records is None:
-        if len(grid.rows) <= 2 and grid.rows and len(grid.rows[-1].cells) == 1:
-            row = grid.rows[-1]
-            value = grid.numbers.read(row.cells[0], grid.place(row))
+        if 0 < len(grid.rows) <= 2 and _holds_one_number(row := grid.rows[-1]):
+            value = grid.numbers.read(row.cells[-1], grid.place(row))
             return Table(np.array([[value]]), None, None, grid.source, (row.line,))
         raise InputError(
             _(
@@ -33,6 +32,11 @@ def read_age_table(grid: Grid, notes: list[Check]) -> Table:
             ).format(source=grid.source)
         )
     return long_table(records, value_column(records), range(len(records.rows)), notes)
+
+
+def _holds_one_number(row: Row) -> bool:
+    """`0.2`, or `M, 0.2`."""
+    return len(row.cells) == 1 or (len(row.cells) == 2 and row.cells[0][:1].isalpha())
 
 
 def has_wide_header(grid: Grid) -> bool:

@@ -9,7 +9,7 @@ from baranov.data.quantities import MOST_INDICES
 from baranov.data.settings import refuse_name
 from baranov.errors import InputError
 from baranov.io.fishery_columns import Column, Sheet, left_out, quoted
-from baranov.io.headers import plain_words, without_units
+from baranov.io.headers import plain_words, split_units, without_units
 from baranov.language import _, runs
 from baranov.numerics.arrays import Floats, positive_log, ratio
 from baranov.production.series import FEWEST_VALUES, Abundance, short_index
@@ -64,6 +64,13 @@ def index_columns(
                 source=sheet.records.grid.source, limit=MOST_INDICES
             )
         )
+    guessed = [own for own in chosen if own.role == ""]
+    if guessed and (len(guessed) < len(chosen) or sheet.having("effort")):
+        detail = _(
+            "These columns are fitted as indices of abundance too: {titles}. If they are not, list "
+            "the indices in production.indices."
+        )
+        notes.append(Check("columns", "warn", detail.format(titles=quoted(guessed))))
     unused = [own for own in rest if own not in chosen]
     left_out([own for own in unused if sheet.is_text(own)], notes)
     remedy = _("To fit one as an index, list it in production.indices.")
@@ -165,7 +172,7 @@ def _errors(
 ) -> dict[str, Floats]:
     """Each index's standard errors on the log scale, where it has a column of them."""
     spelled = {plain_words(without_units(name)): name for name in values}
-    spelled |= {plain_words(name): name for name in values}
+    spelled |= {plain_words(split_units(name)[0]): name for name in values}
     if len(values) == 1:
         spelled[""] = next(iter(values))
     errors: dict[str, Floats] = {}

@@ -15,7 +15,7 @@ from baranov.errors import InputError
 from baranov.io.aspic import is_aspic, read_aspic
 from baranov.io.catch_indices import index_columns, read_abundance
 from baranov.io.fishery_columns import Column, Sheet, TableSource, left_out, quoted, read_sheet
-from baranov.io.headers import plain_words
+from baranov.io.headers import is_total, plain_words, stems
 from baranov.io.names import Spellings
 from baranov.language import _, runs
 from baranov.numerics.arrays import Floats, Integers
@@ -117,7 +117,7 @@ def _one_species(sheet: Sheet, species: str | None, notes: list[Check]) -> Sheet
         sheet = sheet.only([row for row, name in enumerate(names) if name == chosen])
         return Sheet(sheet.records, [own for own in sheet.columns if own != labels[0]])
     catches = sheet.having("catch") or sheet.having("landings")
-    totals = [own for own in catches if own.rest in ("", "total", "общий", "всего")]
+    totals = [own for own in catches if not own.rest or is_total(own.rest)]
     if len(totals) == 1 and len(catches) > 1 and species is None:
         parts = [
             own._replace(role="other") if own in catches and own not in totals else own
@@ -133,11 +133,8 @@ def _one_species(sheet: Sheet, species: str | None, notes: list[Check]) -> Sheet
             refuse_name(("species",), species, [])
         return sheet
     names = [own.rest or own.title for own in catches]
-    chosen = _choose(
-        names,
-        species and (plain_words(species) if plain_words(species) in names else species),
-        notes,
-    )
+    spelled = {stems(name): name for name in names}
+    chosen = _choose(names, species and spelled.get(stems(species), species), notes)
     catch = catches[names.index(chosen)]
     if len(catches) > 1 and species is None:
         detail = _('If {titles} are parts of one stock\'s catch, add their sum as "catch".')
@@ -145,8 +142,8 @@ def _one_species(sheet: Sheet, species: str | None, notes: list[Check]) -> Sheet
 
     def owner(column: Column) -> str:
         """The longest name that the header holds."""
-        header = f" {plain_words(column.title)} "
-        return max((name for name in names if f" {name} " in header), key=len, default=chosen)
+        held = (name for name in names if f" {stems(name)} " in f" {stems(column.title)} ")
+        return max(held, key=len, default=chosen)
 
     columns = [own for own in sheet.columns if own not in catches and owner(own) == chosen]
     return Sheet(sheet.records, [catch._replace(role="catch"), *columns])
@@ -210,24 +207,14 @@ def _pairs(sheet: Sheet, notes: list[Check]) -> pd.DataFrame | None:
 
 def _catches(sheet: Sheet, notes: list[Check]) -> tuple[Floats, list[Column]]:
     """Total removals by row, and the columns from which they come."""
-    if catches := sheet.having("catch"):
-        return sheet.amounts(catches[0]), catches[:1]
-    parts = sheet.having("landings")[:1]
-    if not parts:
+    columns = sheet.having("catch") or sheet.having("landings")
+    if not columns:
         raise InputError(
             _(
                 "{place}: no column is headed catch. Give that name to the column of catches."
             ).format(place=sheet.records.grid.place(sheet.records.header))
         )
-    catch = sheet.amounts(parts[0])
-    for column in sheet.having("discards")[:1]:
-        discards = sheet.amounts(column)
-        parts, catch = [*parts, column], catch + np.nan_to_num(discards)
-        if np.isnan(discards[~np.isnan(catch)]).any():
-            notes.append(Check("discards", "warn", _("Missing discards are taken as zero.")))
-    detail = _("The catch is taken from {titles}.").format(titles=quoted(parts))
-    notes.append(Check("columns", "pass", detail))
-    return catch, parts
+    return sheet.removals(columns[0], notes)
 
 
 def _series(

@@ -1,45 +1,45 @@
 """Several species' catch, effort and abundance, from a long table or a wide one."""
 
 import re
-from os import PathLike
 from pathlib import Path
 
 import pandas as pd
 
 from baranov.data.checks import Check
 from baranov.errors import InputError
-from baranov.io.grid import is_workbook, read_grids
-from baranov.io.headers import plain_words, without_units
+from baranov.io.fishery_columns import TableSource, grids_of
+from baranov.io.headers import is_total, plain_words, stems, without_units
 from baranov.io.names import Spellings
 from baranov.io.records import Records, find_records, require_records
-from baranov.io.sources import only_sheet, open_source
+from baranov.io.reshaping import years_down
+from baranov.io.sources import only_sheet
 from baranov.language import _
 from baranov.production.interacting.community import Community, assemble
 
 _WORDS = {
     "catch": "catches|catch|landings|yield|вылов|уловы|улов",
     "effort": "efforts|effort|промысловое усилие|усилие",
-    "cpue": "cpue|lpue|index|abundance|улов на усилие|индекс",
+    "cpue": "cpue|lpue|index|abundance|catch per unit effort|catch per effort|catch rate|"
+    "улов на усилие|улов усилие|индекс",
     "biomass": "biomass|ssb|биомасса",
 }
 _MEASURES = {word: measure for measure, words in _WORDS.items() for word in words.split("|")}
-_ANY = "|".join(word.replace(" ", "[ _]") for word in sorted(_MEASURES, key=len, reverse=True))
+_ANY = "|".join(word.replace(" ", "[ _/-]") for word in sorted(_MEASURES, key=len, reverse=True))
 _BEFORE = re.compile(rf"({_ANY})(?:[\s_]*[_:,(\[-][\s_]*|\.?\s+|\.|(?=\d))(.+)", re.IGNORECASE)
 _AFTER = re.compile(rf"(.+?)(?:[\s_]*[_:,-][\s_]*|\s+|\.)({_ANY})", re.IGNORECASE)
+_BRACKETED = re.compile(rf"(.+?)\s*[(\[,]\s*({_ANY})\b.*", re.IGNORECASE)
 _SPECIES = ("species", "stock", "вид", "запас")
 
 
-def read_community(path: str | PathLike[str]) -> Community:
-    """Read the table of `interact`.
+def read_community(source: TableSource) -> Community:
+    """Read the table of `interact`, from a file or a data frame.
 
     A long one has `year, species` and two of `catch, effort, cpue`. A wide one has `year` and
     columns such as `catch_cod` and `biomass_cod`; a column that is only a name is an abundance.
     """
     notes: list[Check] = []
-    source = open_source(Path(path))
-    grid = source.sheet or (
-        only_sheet(source.path) if is_workbook(source.path) else read_grids(source.path, notes)[0]
-    )
+    grids = grids_of(source, notes)
+    grid = years_down(grids[0] if len(grids) == 1 else only_sheet(Path(str(source))))
     records = find_records(grid, lambda names: "year" in names, notes) or require_records(
         grid, ["year"], notes
     )
@@ -108,11 +108,11 @@ def _wide(records: Records, words: dict[str, str]) -> dict[str, dict[str, str]]:
         text = title if name in repeated else without_units(title)
         if match := _BEFORE.fullmatch(text):
             word, species = match[1], without_units(match[2]).rstrip(" )]")
-        elif match := _AFTER.fullmatch(text):
+        elif match := _AFTER.fullmatch(text) or _BRACKETED.fullmatch(title):
             species, word = match[1], match[2]
         else:
             continue
-        species = spelt.setdefault(species.casefold(), species)
+        species = spelt.setdefault(stems(species) or species, species)
         found.setdefault(species, {})[name] = _MEASURES[plain_words(word)]
     if not found:
         found = {
@@ -128,4 +128,8 @@ def _wide(records: Records, words: dict[str, str]) -> dict[str, dict[str, str]]:
             if _MEASURES[words[name]] == "effort" and name not in repeated
         },
     )
-    return {species: shared | _measures(records, measures) for species, measures in found.items()}
+    return {
+        species: shared | _measures(records, measures)
+        for species, measures in found.items()
+        if not is_total(species)
+    }

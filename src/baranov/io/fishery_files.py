@@ -15,7 +15,7 @@ from baranov.advice.settings import AdviceSettings
 from baranov.data.checks import Check
 from baranov.errors import InputError
 from baranov.io.discovery import folder_sources, sheet_sources
-from baranov.io.fishery_headers import column_roles, table_role
+from baranov.io.fishery_headers import column_roles, table_role, target_title
 from baranov.io.grid import Grid, Row, is_workbook, read_grids
 from baranov.io.headers import column_name
 from baranov.io.names import Spellings
@@ -157,7 +157,10 @@ def read_tables(path: Path, inputs: set[Path], notes: list[Check]) -> dict[str, 
 
 
 def _keeping(grid: Grid, stocks: set[str]) -> Grid:
-    """A stock's row may hold no number, and would pass for a remark. This gives it one."""
+    """A stock's row may hold no number, and would pass for a remark. This gives it one.
+
+    The titles of the targets are spelled out too, since their brackets may hold more than units.
+    """
     roles, folded = column_roles("stocks"), set(map(str.casefold, stocks))
 
     def mark(row: Row) -> str:
@@ -165,9 +168,13 @@ def _keeping(grid: Grid, stocks: set[str]) -> Grid:
             return "1"
         return _KEPT if any(roles.get(column_name(cell)) == "stock" for cell in row.cells) else ""
 
-    return replace(
-        grid, rows=[Row(row.line, [*row.cells[:1], mark(row), *row.cells[1:]]) for row in grid.rows]
-    )
+    rows = []
+    for row in grid.rows:
+        marked, cells = mark(row), row.cells
+        if marked == _KEPT:
+            cells = [target_title(cell) or cell for cell in cells]
+        rows.append(Row(row.line, [*cells[:1], marked, *cells[1:]]))
+    return replace(grid, rows=rows)
 
 
 def _records(role: str, grid: Grid, notes: list[Check]) -> Records:
@@ -226,7 +233,11 @@ def _read(role: str, grid: Grid, spellings: Mapping[str, Spellings], notes: list
             for name in (*LAYOUTS[role].columns, *["target_f"] * (role == "stocks"))
             if name not in columns
         ]
-        mistyped = any(difflib.get_close_matches(name, absent, 1, 0.85) for name in unused)
+        mistyped = any(
+            difflib.get_close_matches(name, absent, 1, 0.85)
+            or column_name(records.title(name)) != name  # a second column of one quantity
+            for name in unused
+        )
         detail = _("{source}: these columns are not used: {names}.").format(
             source=grid.source, names=", ".join(map(records.title, unused))
         )

@@ -2,7 +2,7 @@
 
 import re
 
-from baranov.io.headers import column_name, plain_words
+from baranov.io.headers import column_name, plain_words, split_units
 from baranov.mixed.schema import LAYOUTS
 
 _TABLES = {
@@ -69,6 +69,20 @@ def table_role(name: str) -> str | None:
         (role for role in LAYOUTS if words in (role.replace("_", " "), *_TABLES[role].split("|"))),
         None,
     )
+
+
+def target_title(header: str) -> str | None:
+    """`target_f_catch_2021` for `Target F (catch) 2021`, and `tac_2021` for `ОДУ (2021), т`."""
+    year = re.search(r"(?<!\d)(?:19|20)\d\d(?!\d)", header)
+    words = plain_words(split_units(header.replace(year[0], " ") if year else header)[0])
+    found = re.fullmatch(
+        rf"(?:(target f|{_COLUMNS['target_f']})(?: (catch|landings))?|tac|оду)"
+        r"(?: на| for)?(?: г| год)?",
+        words,
+    )
+    if found is None:
+        return None
+    return "_".join(filter(None, ["target_f" if found[1] else "tac", found[2], year and year[0]]))
 
 
 def column_roles(role: str) -> dict[str, str]:

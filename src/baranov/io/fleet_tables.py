@@ -1,6 +1,7 @@
 """The input of `standardise`: catch and effort by year and fleet."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,8 @@ from baranov.data.quantities import MOST_YEARS
 from baranov.data.settings import SettingError, refuse_name
 from baranov.errors import InputError
 from baranov.io.fishery_columns import Column, Sheet, TableSource, left_out, read_sheet
-from baranov.io.headers import plain_words
+from baranov.io.grid import Row
+from baranov.io.headers import is_total, plain_words, stems
 from baranov.io.names import Spellings
 from baranov.io.numbers import is_missing, whole_number
 from baranov.language import _
@@ -41,6 +43,7 @@ def read_fleets(
     catches = sheet.having("catch") or sheet.having("landings")
     efforts = sheet.having("effort") or sheet.having("cpue")
     fleets = [_named(sheet, "fleet", fleet)] if fleet is not None else _fleet_columns(sheet)
+    sheet = _filled_down(sheet, [*sheet.having("year"), *fleets[:1]], notes)
     if not sheet.having("year") and not catches and not fleets:
         table, used = _paired(sheet)
     elif not (sheet.having("year") and catches and efforts and (fleets or len(catches) > 1)):
@@ -48,16 +51,10 @@ def read_fleets(
         raise InputError(
             _("{place}: a column is missing. {needs}").format(place=place, needs=needs)
         )
-    elif fleets and len(catches) > 1 and not sheet.having("species"):
-        owners = {own.rest: own for own in efforts}
-        pairs = [(own, owners.get(own.rest, efforts[0])) for own in catches]
-        table, used = _stacked(sheet, "species", pairs), [*catches, *dict(pairs).values()]
-    elif fleets:
-        table, used = _amounts(sheet, catches[0], efforts[0]), [catches[0], efforts[0]]
+    elif fleets and (len(catches) == 1 or sheet.having("species")):
+        table, used = _amounts(sheet, catches[0], efforts[0], notes)
     else:
-        owners = {own.rest: own for own in efforts}
-        pairs = [(own, owners.get(own.rest)) for own in catches if own.rest not in ("", "total")]  # type: ignore[misc]
-        table, used = _stacked(sheet, "fleet", pairs), [own for pair in pairs for own in pair]
+        table, used = _stacked(sheet, "species" if fleets else "fleet", catches, efforts, notes)
     labels = {"fleet": fleets[:1], "species": sheet.having("species")[:1]}
     for name, columns in labels.items():
         for column in columns:
@@ -113,27 +110,54 @@ def _levels(sheet: Sheet, column: Column, required: bool, notes: list[Check]) ->
     return Spellings(notes).unified(names, sheet.records.grid.source)
 
 
-def _amounts(sheet: Sheet, catch: Column, effort: Column | None) -> pd.DataFrame:
-    years, catches = sheet.records.labels(sheet.having("year")[0].key), sheet.amounts(catch)
+def _filled_down(sheet: Sheet, columns: list[Column], notes: list[Check]) -> Sheet:
+    """A year or fleet that is merged down its rows is written in the first of them alone."""
+    records = sheet.records
+    at = min((records.columns[own.key] for own in columns), default=None)
+    if at is None or all(row.cells[at] for row in records.rows) or not records.rows[0].cells[at]:
+        return sheet
+    rows, above = [], ""
+    for line, cells in records.rows:
+        above = cells[at] or above
+        rows.append(Row(line, [*cells[:at], above, *cells[at + 1 :]]))
+    detail = _('{source}: where "{title}" is empty, it is taken from the row above.')
+    detail = detail.format(source=records.grid.source, title=records.header.cells[at])
+    notes.append(Check("merged cells", "warn", detail))
+    return Sheet(replace(records, rows=rows), sheet.columns)
+
+
+def _amounts(
+    sheet: Sheet, catch: Column, effort: Column | None, notes: list[Check]
+) -> tuple[pd.DataFrame, list[Column]]:
+    """The years, catches and efforts, and the columns that they come from."""
+    years = sheet.records.labels(sheet.having("year")[0].key)
     if np.ptp(years) >= MOST_YEARS:
         raise InputError(
             _("{source}: the years {first} and {last} lie too far apart. Correct one.").format(
                 source=sheet.records.grid.source, first=years.min(), last=years.max()
             )
         )
+    catches, used = sheet.removals(catch, notes)
     efforts = np.full(years.size, np.nan) if effort is None else sheet.amounts(effort)
     if effort is not None and effort.role == "cpue":
         efforts = ratio(catches, efforts)
-    return pd.DataFrame({"year": years, "catch": catches, "effort": efforts})
+    table = pd.DataFrame({"year": years, "catch": catches, "effort": efforts})
+    return table, used if effort is None else [*used, effort]
 
 
 def _stacked(
-    sheet: Sheet, label: str, pairs: Sequence[tuple[Column, Column | None]]
-) -> pd.DataFrame:
-    parts = [
-        _amounts(sheet, *pair).assign(**{label: pair[0].rest or pair[0].title}) for pair in pairs
-    ]
-    return pd.concat(parts, ignore_index=True)
+    sheet: Sheet, label: str, catches: list[Column], efforts: list[Column], notes: list[Check]
+) -> tuple[pd.DataFrame, list[Column]]:
+    """From a column of catches for each fleet or species. Species may share one effort."""
+    owners = {stems(own.rest): own for own in efforts}
+    common = efforts[0] if len(efforts) == 1 else owners.get("")
+    parts, used = [], []
+    for catch in [own for own in catches if own.rest and not is_total(own.rest)] or catches[:1]:
+        effort = owners.get(stems(catch.rest), common if label == "species" else None)
+        table, columns = _amounts(sheet, catch, effort, notes)
+        parts.append(table.assign(**{label: catch.name}))
+        used += columns
+    return pd.concat(parts, ignore_index=True), used
 
 
 def _paired(sheet: Sheet) -> tuple[pd.DataFrame, list[Column]]:

@@ -143,9 +143,7 @@ def _grid(source: str, name: str, lines: Iterable[tuple[int, list[str]]], separa
         cells = [_unquoted(cell.strip()) for cell in cells]
         while cells and not cells[-1]:
             cells.pop()
-        if cells and not (
-            cells[0].startswith("#") and not any(cells[1:2] and map(readings, cells[1:2]))
-        ):
+        if cells and not _is_comment(cells, separator):
             rows.append(Row(line, cells))
     filled = sorted({column for row in rows for column, cell in enumerate(row.cells) if cell})
     if len(filled) * len(rows) > MOST_CELLS:
@@ -154,6 +152,12 @@ def _grid(source: str, name: str, lines: Iterable[tuple[int, list[str]]], separa
         Row(line, [cells[at] if at < len(cells) else "" for at in filled]) for line, cells in rows
     ]
     return Grid(source, name, rows, separator)
+
+
+def _is_comment(cells: list[str], separator: str) -> bool:
+    """A row that starts with # is data if numbers follow, as they do a vessel called #1."""
+    named = separator != " " and cells[0][1:2].strip()
+    return cells[0].startswith("#") and not any(map(readings, cells[1:] if named else cells[1:2]))
 
 
 def _unquoted(cell: str) -> str:

@@ -1,5 +1,6 @@
 """A grid with a header row, read by column name."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
@@ -8,13 +9,16 @@ import numpy as np
 from baranov.data.checks import Check
 from baranov.errors import InputError
 from baranov.io.grid import Grid, Row
-from baranov.io.headers import axis_label, column_name
+from baranov.io.headers import axis_label, column_name, is_total, names_year, plain_words
 from baranov.io.numbers import readings
 from baranov.language import _
 from baranov.numerics.arrays import Floats, Integers
 
 # Title rows above a header are looked through up to this many.
 MOST_TITLE_ROWS = 50
+# In a column with one of these titles, such words start a row that sums up the others.
+_AXES = ("year", "age", "", "year_age", "age_year", "год_возраст", "возраст_год")
+_FOOTER = re.compile(r"(?:totals?|sum|all|mean|average|всего|итого|сумма|средн\w+|в среднем)\b")
 
 
 @dataclass(frozen=True)
@@ -78,20 +82,51 @@ def body_rows(grid: Grid, header: Row, notes: list[Check]) -> list[Row]:
             continue
         filled = [cell for cell in row.cells if cell]
         no_number = not any(readings(cell) or axis_label(cell) is not None for cell in filled)
-        remark = no_number and (len(filled) < 2 or not rows or row.cells == header.cells)
-        if remark or column_name(filled[0]) == "total" or row.cells == header.cells:
+        remark = no_number and (len(filled) < 2 or not rows)
+        title = column_name(header.cells[row.cells.index(filled[0])])
+        footer = title in _AXES and _FOOTER.match(plain_words(filled[0]))
+        numbering = not rows and _numbers_columns(header, row)
+        if remark or row.cells == header.cells or footer or numbering:
             passed.append(row.line)
         else:
             rows.append(row)
-    if passed:
-        detail = _("{source}: totals and remarks are passed over, on lines {lines}.")
-        lines = ", ".join(map(str, passed[:20]))
-        notes.append(Check("stray text", "pass", detail.format(source=grid.source, lines=lines)))
+    subtotals = _subtotals(header, rows)
+    rows = [row for row in rows if row.line not in subtotals]
+    for lines, status in ((passed, "pass"), (sorted(subtotals), "warn")):
+        if lines:
+            detail = _("{source}: totals and remarks are passed over, on lines {lines}.")
+            detail = detail.format(source=grid.source, lines=", ".join(map(str, lines[:20])))
+            notes.append(Check("stray text", status, detail))  # type: ignore[arg-type]
     if not rows:
         raise InputError(
             _("{place}: no rows follow the header. Add the data.").format(place=grid.place(header))
         )
     return rows
+
+
+def _numbers_columns(header: Row, row: Row) -> bool:
+    """Russian tables number their columns 1, 2, 3 in a row below the header."""
+    by_year = any(names_year(cell) or axis_label(cell) is not None for cell in header.cells)
+    counted = [str(number + 1) for number in range(max(3, len(row.cells)))]
+    return by_year and row.cells == counted
+
+
+def _subtotals(header: Row, rows: list[Row]) -> set[int]:
+    """The lines that say "Total" where rows that begin alike name its parts."""
+    lines: set[int] = set()
+    for column, title in enumerate(header.cells):
+        cells = {row.cells[column] for row in rows}
+        totals = {cell for cell in cells if cell[:1].isalpha() and is_total(cell)}
+        if totals and column_name(title) != "age":  # FLR writes "all" for a table without ages
+            parted = {tuple(row.cells[:column]) for row in rows if row.cells[column] not in totals}
+            lines.update(
+                row.line
+                for row in rows
+                if row.cells[column] in totals
+                and (tuple(row.cells[:column]) in parted or not any(row.cells[:column]))
+                and parted
+            )
+    return lines
 
 
 def find_records(
@@ -118,8 +153,13 @@ def find_records(
                 ):
                     raise InputError(
                         _(
-                            '{place}: two columns are headed "{title}". Rename or remove one.'
-                        ).format(place=grid.place(header), title=header.cells[position])
+                            '{place}: "{first}" and "{second}" give the same quantity. Rename or '
+                            "remove one."
+                        ).format(
+                            place=grid.place(header),
+                            first=header.cells[columns[names[position]]],
+                            second=header.cells[position],
+                        )
                     )
             if name and not name.startswith("unnamed_"):
                 columns[name] = position

@@ -3,7 +3,7 @@
 import re
 
 from baranov.data.quantities import QUANTITIES
-from baranov.io.headers import plain_words
+from baranov.io.headers import plain_words, split_units
 
 INDICES = "indices"
 # Results and control files of other programs, which often lie beside the data.
@@ -17,7 +17,7 @@ _NAMES = {
     "stock_weights": "sw|west|wstock|stock wt|stock weight|масса в запасе|"
     "вес в запасе|навески в запасе",
     "natural_mortality": "nm|natmor|natmort|естественная смертность",
-    "maturity": "mo|matprop|mat|половозрелость|созревание|доля половозрелых",
+    "maturity": "mo|matprop|mat|половозрелость|созревание|огива|доля половозрелых",
     "f_before_spawning": "pf|fprop|propf|harvest spwn|доля f до нереста",
     "m_before_spawning": "pm|mprop|propm|m spwn|доля m до нереста",
     "landed_share": "lf|landfrac|доля выгрузок",
@@ -37,6 +37,7 @@ _NAMES = {
 # Names too short or too common to count unless they are the whole name.
 _WHOLE_NAMES = {
     "m": "natural_mortality",
+    "м": "natural_mortality",
     "catch": "catch_numbers",
     "улов": "catch_numbers",
     "уловы": "catch_numbers",
@@ -72,9 +73,12 @@ def role_of(name: str) -> tuple[str, int] | None:
 
     The usual name may be the last word (0), an earlier word (1), or end a longer word (2).
     """
-    whole = plain_words(name)
+    whole, units = map(plain_words, split_units(name))
     if whole in _WHOLE_NAMES:
-        return _WHOLE_NAMES[whole], 0
+        weighed = _WHOLE_NAMES[whole] == "catch_numbers" and re.search(
+            r"\b(?:k?t|т|to?n\w*|тонн\w*)$", units
+        )
+        return "catch_tonnes" if weighed else _WHOLE_NAMES[whole], 0
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
     for text in (name, spaced):
         words = re.findall(r"[^\W\d_]+", plain_words(text))

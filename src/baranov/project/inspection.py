@@ -1,4 +1,4 @@
-"""What was read from a stock's files: shown by `check`, and written down by `init`."""
+"""What was read from a project's files: shown by `check`, and written down by `init`."""
 
 import os
 import textwrap
@@ -16,7 +16,8 @@ from baranov.data.settings import Settings
 from baranov.data.stock import Stock
 from baranov.language import _, span
 from baranov.project.context import Run
-from baranov.project.sections import FORMAT_VERSION, Data
+from baranov.project.sections import FORMAT_VERSION, Data, job
+from baranov.project.table_inputs import TABLE_JOBS, inspect_tables
 from baranov.report.blocks import Listing, Paragraph
 
 
@@ -25,7 +26,7 @@ def _settled(run: Run) -> Stock:
         return settle(run.stock)
 
 
-def inspect_stock(run: Run) -> tuple[list[Check], list[Paragraph | Listing]]:
+def _inspect_stock(run: Run) -> tuple[list[Check], list[Paragraph | Listing]]:
     """Every repair and doubt, and which file became what."""
     stock = _settled(run)
     rows = [
@@ -61,8 +62,43 @@ def _extent(labels: range | None) -> str:
     return _("all") if labels is None else span(labels)
 
 
+def inspect_project(run: Run) -> tuple[list[Check], list[Paragraph | Listing]]:
+    """What was read for each section that has files."""
+    sections = _table_sections(run)
+    checks, blocks = _inspect_stock(run) if _has_stock(run) else ([], [])
+    for section in sections:
+        notes, listing = inspect_tables(run, section)
+        checks, blocks = [*checks, *notes], [*blocks, listing]
+    return checks, blocks
+
+
+def _table_sections(run: Run) -> list[str]:
+    return [name for name in TABLE_JOBS if run.project.get(name) not in (None, False)]
+
+
+def _has_stock(run: Run) -> bool:
+    return "data" in run.project.sections or not _table_sections(run)
+
+
 def project_text(run: Run, folder: Path) -> str:
     """A commented project file for a folder, with what was inferred and the defaults."""
+    name = run.project.get("name") or (run.stock.name if _has_stock(run) else None)
+    lines = [
+        *_comment(_("Run this file with: baranov run project.toml")),
+        *_comment(_("A setting behind # shows its default. Remove the # to change it.")),
+        f"format = {FORMAT_VERSION}",
+        *([f"name = {_toml(name)}"] if name else []),
+        f"seed = {run.seed}",
+    ]
+    for section in _table_sections(run):
+        inspect_tables(run, section)
+        settings = run.settings(section, job(section).SETTINGS)
+        path = settings.path and _relative(run.path(settings.path, section, "path"), folder)
+        lines += _section(section, settings, {"path": path}, {})
+    return "\n".join([*lines, *(_stock_lines(run, folder) if _has_stock(run) else [])]) + "\n"
+
+
+def _stock_lines(run: Run, folder: Path) -> list[str]:
     stock, data, model = _settled(run), run.settings("data", Data), run.model()
     inferred: dict[str, Any] = {
         "plus_group": stock.ages[-1] if stock.plus_group else False,
@@ -84,12 +120,7 @@ def project_text(run: Run, folder: Path) -> str:
         "first_age": stock.ages[0],
         "fleets": [index.name for index in stock.indices] or None,
     }
-    lines = [
-        *_comment(_("Run this file with: baranov run project.toml")),
-        *_comment(_("A setting behind # shows its default. Remove the # to change it.")),
-        f"format = {FORMAT_VERSION}",
-        f"name = {_toml(run.project.get('name') or stock.name)}",
-        f"seed = {run.seed}",
+    return [
         *_section("data", data, inferred, suggested),
         *_section("assess", run.assessment, {"model": model.name}, {"retro": 5}),
         *_section(model._section(), model, {}, {}),
@@ -97,7 +128,6 @@ def project_text(run: Run, folder: Path) -> str:
         *_comment(_("To run other models beside this one, and to go on to catch advice:")),
         '# [[compare]]\n# model = "state-space"\n# [advise]',
     ]
-    return "\n".join(lines) + "\n"
 
 
 def _relative(path: Path, folder: Path) -> str:
@@ -117,7 +147,8 @@ def _section(
     for key in sorted(fields, key=lambda key: key != "path"):
         value = given.get(key, defaults[key])
         if value not in (None, {}):
-            yield from _comment(_(fields[key].description or key))
+            if description := fields[key].description:
+                yield from _comment(_(description))
             yield f"{'' if key in given else '# '}{key} = {_toml(value)}"
 
 
@@ -128,7 +159,9 @@ def _comment(text: str) -> list[str]:
 def _toml(value: Any) -> str:
     if isinstance(value, dict):
         pairs = (
-            f"{tomlkit.key(key).as_string().strip()} = {_toml(own)}" for key, own in value.items()
+            f"{tomlkit.key(key).as_string().strip()} = {_toml(own)}"
+            for key, own in value.items()
+            if own is not None
         )
         return "{" + ", ".join(pairs) + "}"
     return str(tomlkit.item(value).as_string())

@@ -12,6 +12,12 @@ from baranov.io.text import read_text
 from baranov.language import _
 from baranov.project import toml
 
+_PRESET = ("advise", "rule", "preset")
+
+
+class Refusal(InputError):
+    """A refused setting, as the user wrote it."""
+
 
 class Entry(NamedTuple):
     """One setting's value."""
@@ -57,7 +63,16 @@ class Project:
     def overlaid(self, entries: Mapping[Key, Entry]) -> Self:
         """With some entries replaced or added. An empty table replaces nothing."""
         kept = _spelled_out(self.entries)
-        for key, entry in _spelled_out(entries).items():
+        entries = _spelled_out(entries)
+        if _PRESET in kept and entries.get(_PRESET, kept[_PRESET]).value != kept[_PRESET].value:
+            # Another rule must not inherit the numbers that were given with this one.
+            home = kept[_PRESET].in_file
+            kept = {
+                key: own
+                for key, own in kept.items()
+                if key[:2] != _PRESET[:2] or own.in_file != home
+            }
+        for key, entry in entries.items():
             rivals = [old for old in kept if old[: len(key)] == key[: len(old)]]
             if entry.value != {} or not rivals:
                 kept = {old: kept[old] for old in kept if old not in rivals} | {key: entry}
@@ -118,7 +133,7 @@ class Project:
         entry, key = self._entry(error.key)
         message = str(SettingError(key, error.reason))
         if self.file is None or (entry is not None and not entry.in_file):
-            return InputError(message)
+            return Refusal(message)
         line = toml.line_of(self.text, key)
         place = at_line(self.file.name, line) if line else self.file.name
-        return InputError(_("{place}: {message}").format(place=place, message=message))
+        return Refusal(_("{place}: {message}").format(place=place, message=message))

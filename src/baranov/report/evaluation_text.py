@@ -29,7 +29,8 @@ def main_assessment(evaluation: Evaluation) -> str:
 def last_period(evaluation: Evaluation) -> pd.DataFrame:
     """The performance in the latest of the periods."""
     table = evaluation._tables["performance"]
-    return table[table["period"] == table["period"][table["period"] != "all"].iloc[-1]]
+    latest = str(table["period"][table["period"] != "all"].iloc[-1])
+    return table[table["period"] == latest]
 
 
 def years_of(table: pd.DataFrame) -> str:

@@ -64,7 +64,7 @@ def _prepared(block: Paragraph | Listing | Picture, folder: Path) -> tuple[str, 
     with matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         figure = Figure((WIDTH, block.height), DOTS_PER_INCH, layout="constrained")
-        canvas = FigureCanvasAgg(figure)
+        canvas: Any = FigureCanvasAgg(figure)
         block.draw(figure)
         canvas.draw()  # savefig would draw it twice
         image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")

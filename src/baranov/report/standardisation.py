@@ -1,6 +1,7 @@
 """The report of `standardise`."""
 
 from functools import partial
+from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -52,7 +53,7 @@ def _draw(series: pd.DataFrame, fleets: pd.DataFrame, names: list[str], figure: 
     for row, name in enumerate(names):
         raw, scaled, effort = panels[3 * row : 3 * row + 3]
         for fleet, own in fleets[fleets["species"] == name].groupby("fleet", sort=False):
-            pen = style.pen(order.index(fleet)) | {"label": str(fleet)}
+            pen: dict[str, Any] = style.pen(order.index(fleet)) | {"label": str(fleet)}
             pen = pen if len(order) <= len(style.COLOURS) else {"color": style.SKY}
             for axes, column in ((raw, "cpue"), (scaled, "standard_cpue")):
                 axes.plot(own["year"], own[column], marker=".", markersize=3, linewidth=0.9, **pen)

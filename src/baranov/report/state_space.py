@@ -108,7 +108,7 @@ def _variance_blocks(tables: Mapping[str, pd.DataFrame]) -> list[Block]:
     own_sources = {"catch": _("Catch"), "stock": _("Stock")}
     formats = {
         "component": lambda kind: _(COMPONENTS[kind]),
-        "source": lambda name: own_sources.get(name, name),
+        "source": lambda name: str(own_sources.get(name, name)),
     }
     caption = _(
         "The estimated scales of the log errors, with 95% limits. The fewer its degrees of "

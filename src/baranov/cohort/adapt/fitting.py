@@ -88,7 +88,7 @@ def _pose(stock: Stock, settings: Adapt) -> tuple[Problem, list[Observed], Float
     require_extent(stock, settings.title, 3, 2)
     catch, natural = filled_catch(stock), writable(stock._array("natural_mortality"))
     (years, ages), true_ages = catch.shape, len(stock._true_ages)
-    if settings.oldest_f_ages >= true_ages:
+    if settings.oldest_f_ages >= true_ages and settings.oldest_f_ages != Adapt().oldest_f_ages:
         raise SettingError(("oldest_f_ages",), _("use at most {most}.").format(most=true_ages - 1))
     guess = np.full(catch.shape, STARTING_F)
     start = reconstruct(catch, natural, true_ages, np.zeros(ages), guess, 0, False)[0]
@@ -114,7 +114,7 @@ def _pose(stock: Stock, settings: Adapt) -> tuple[Problem, list[Observed], Float
         catch,
         natural,
         true_ages,
-        settings.oldest_f_ages,
+        min(settings.oldest_f_ages, true_ages - 1),
         terminal,
         free,
         cells,

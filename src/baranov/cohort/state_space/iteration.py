@@ -159,7 +159,7 @@ def _step(problem: Problem, point: Point, local: Local, robust: bool) -> Point:
     if longest < VARIANCES_BELOW:  # else the linear model is not yet to be trusted
         judgement = judged(problem, point, local) if robust else None
         gradient, information, _pulls = score(problem, point, local, judgement)
-        parameters = np.linalg.solve(information, gradient)
+        parameters = np.asarray(np.linalg.solve(information, gradient), float)
         parameters /= max(1.0, np.abs(parameters).max() / (2 * LONGEST_STEP))
         if judgement is not None:
             weights = np.log(judgement.weights) - point.log_weights

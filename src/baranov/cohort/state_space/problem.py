@@ -1,8 +1,9 @@
 """From a stock and the settings to unknowns, equations and priors."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from baranov.cohort.biomass import repeat_last
 from baranov.cohort.observations import Cells, Observed, flatten
@@ -12,7 +13,7 @@ from baranov.cohort.state_space.priors import Prior, Priors
 from baranov.cohort.state_space.scope import Scope
 from baranov.cohort.state_space.tails import Tails
 from baranov.data.stock import Stock
-from baranov.numerics.arrays import Floats, Integers
+from baranov.numerics.arrays import Integers
 from baranov.numerics.frontal import Pattern, plan
 
 # Lognormal priors on standard deviations: the median, and the deviation of the logarithm.
@@ -96,7 +97,7 @@ class _Builder:
 
     def __init__(self, stock: Stock, scope: Scope) -> None:
         self.stock, self.scope = stock, scope
-        self.times: list[Floats] = []
+        self.times: list[NDArray[np.floating[Any]]] = []
         self.side_rows: list[Rows] = []  # the processes of the optional effects
         self.scales: dict[tuple[str, str, int | None], int] = {}
         self.priors = Priors()
@@ -112,7 +113,7 @@ class _Builder:
         fishing = repeat_last(self.log_fishing[:, shared])
         self.layout = Layout(numbers, fishing, scope.fished, natural, {})
 
-    def unknowns(self, times: Floats) -> Integers:
+    def unknowns(self, times: NDArray[np.floating[Any]]) -> Integers:
         """New unknowns, each to be eliminated at some time, counted in years."""
         first = sum(map(len, self.times))
         self.times.append(times.ravel())

@@ -35,7 +35,7 @@ class Scope(NamedTuple):
 def resolve(stock: Stock, settings: StateSpaceSettings) -> Scope:
     """Refuse what cannot be fitted or could have no effect."""
     caught = stock._catch() > 0
-    years, fished = np.count_nonzero(caught.any(axis=1)), caught.any(axis=0)
+    years, fished = np.count_nonzero(caught.any(axis=1)), np.asarray(caught.any(axis=0))
     if years < LEAST_YEARS or np.count_nonzero(fished) < LEAST_AGES:
         raise InputError(
             _(
@@ -119,7 +119,7 @@ def _chosen(
 def _multiplier_row(stock: Stock, year: int | None, indices: list[Observed]) -> int:
     if year is None:
         return len(stock.years)
-    row, caught = year - stock.years.start, (stock._catch() > 0).any(axis=1)
+    row, caught = year - stock.years.start, np.asarray((stock._catch() > 0).any(axis=1))
     if row < 1 or not caught[row:].any() or not caught[:row].any():
         raise SettingError(
             ("catch_multiplier_from",),

@@ -54,7 +54,7 @@ def judge(tails: Tails, parameters: Floats, squares: Floats, variances: Floats) 
     weights, log_densities, scale_gradients, shapes = results
     scores = shapes - (np.exp(log_shares) @ _SHAPE)[tails.fleets]
     scores *= (freedom - LEAST_FREEDOM)[tails.fleets]
-    by_fleet = np.bincount(tails.fleets, scores), np.bincount(tails.fleets, scores**2)
+    by_fleet = (np.asarray(np.bincount(tails.fleets, scores**power), float) for power in (1, 2))
     return Judgement(weights, log_densities, scale_gradients, *by_fleet)
 
 

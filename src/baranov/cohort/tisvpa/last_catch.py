@@ -1,5 +1,7 @@
 """An odd catch in the last year, which goes straight into N there and leaves no residual."""
 
+from typing import Any
+
 import numpy as np
 
 from baranov.cohort.model import Solution
@@ -14,6 +16,7 @@ NORMAL_PER_MAD = 1.4826
 # The factors on the last SSB from which the odd catches are a warning, and a failure.
 NOTABLE, GRAVE = 1.1, 2.0
 RECENT_YEARS = 15
+_median: Any = np.ma.median
 
 
 def _surprises(logs: Floats, lag: int) -> Floats:
@@ -25,9 +28,9 @@ def _surprises(logs: Floats, lag: int) -> Floats:
     changes = np.ma.masked_invalid(logs[lag:, lag:] - logs[:-lag, :-lag])[-RECENT_YEARS:]
     surprises = np.zeros(logs.shape[1])
     if changes[-1].count() >= 3:
-        changes = changes - np.ma.median(changes, axis=0)
-        changes = changes - np.ma.median(changes, axis=1)[:, None]
-        usual = NORMAL_PER_MAD * np.ma.median(np.abs(changes))
+        changes = changes - _median(changes, axis=0)
+        changes = changes - _median(changes, axis=1)[:, None]
+        usual = NORMAL_PER_MAD * _median(np.abs(changes))
         last = changes[-1].filled(0.0)
         odd = np.abs(last) > max(np.log(LEAST_FACTOR), LEAST_DEVIATIONS * usual)
         surprises[lag:] = last * odd

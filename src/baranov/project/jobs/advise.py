@@ -29,6 +29,7 @@ from baranov.report.blocks import Section
 
 # Giving one of a pair sets aside the other's saved value.
 _RIVALS = ({"intermediate_f", "intermediate_catch"}, {"bpa", "bpa_sigma"})
+_OF_ONE_YEAR = {"previous_tac", "intermediate_f", "intermediate_catch"}
 
 
 class Advise(AdviceSettings):
@@ -62,7 +63,12 @@ def advice_settings(run: Run) -> tuple[Advise, list[Check]]:
         earlier = Advise(**run.saved.settings["advise"])
         given = {key[1] for key in run.project.entries if key[0] == "advise" and len(key) > 1}
         dropped = {NUMBERS, FISHING}.union(*(pair for pair in _RIVALS if pair & given))
+        last_year = run.project.get("data", "last_year")
+        if run.saved.fit and last_year not in (None, run.saved.fit.stock.years[-1]):
+            dropped |= _OF_ONE_YEAR
         stored = earlier.model_dump(mode="json", exclude_defaults=True, exclude=dropped)
+        if earlier.rule is not None and "rule" in given:
+            stored["rule"] = {**stored.get("rule", {}), "preset": earlier.rule.preset}
     base = replace(run.project, entries={}).given([(("advise",), stored)])
     project = base.overlaid(run.project.entries) if stored else run.project
     settings = replace(run, project=project).settings("advise", Advise)

@@ -10,11 +10,11 @@ from pydantic import Field
 from baranov.cohort.catalogue import MODELS
 from baranov.data.checks import Check
 from baranov.data.settings import SettingError, Settings
-from baranov.errors import FitError
-from baranov.language import N_, _, quantity
+from baranov.errors import BaranovError
+from baranov.language import N_, _, quantity, span
 from baranov.project.context import Run
 from baranov.project.outcome import Outcome
-from baranov.project.project import Project
+from baranov.project.project import Project, Refusal
 from baranov.project.sections import MODEL_SECTIONS
 from baranov.report.blocks import Section
 from baranov.report.headlines import comparison_listing
@@ -46,9 +46,14 @@ def run(run: Run) -> Outcome:
         name = _unused(name or other.model()._label, outcomes)
         try:
             outcomes[name] = other.outcome("assess")
-        except FitError as error:
+        except Refusal:
+            raise
+        except BaranovError as error:  # these data do not suit this model
             checks.append(Check("comparison", "fail", f"{name}: {error}"))
             continue
+        if (ages := other.fit.stock.fbar) and ages != run.fit.stock.fbar:
+            detail = _("{name}: its mean F is over ages {ages}, unlike that of the main run.")
+            checks.append(Check("fbar ages", "warn", detail.format(name=name, ages=span(ages))))
         run.used["compare"].append({"name": name, **other.used})
         shared = set(run.outcomes["assess"].checks)
         checks += [

@@ -74,10 +74,11 @@ def run(run: Run) -> Outcome:
     """Run each analysis for which the table and the settings have the data."""
     settings = run.settings("production", ProductionJob)
     with run.within("production"):
-        series, pairs, notes = _read(run, settings)
+        series, pairs, notes = read_input(run, settings)
         parts, modelled = [], series is not None and bool(series._indices)
         if not modelled or set(settings.methods).isdisjoint(DYNAMIC):
-            settings.refuse_unused(["retro", "bootstrap"], _("no dynamic model is fitted."))
+            asked = [name for name in ("retro", "bootstrap") if getattr(settings, name)]
+            settings.refuse_unused(asked, _("no dynamic model is fitted."))
         if series is not None and modelled:
             parts += _models(run, series, settings)
         else:
@@ -110,7 +111,8 @@ def run(run: Run) -> Outcome:
     )
 
 
-def _read(run: Run, settings: ProductionJob) -> ProductionInput:
+def read_input(run: Run, settings: ProductionJob) -> ProductionInput:
+    """The table, within the chosen years."""
     choices = {"species": settings.species, "indices": settings.indices}
     if settings.path is not None:
         source = run.path(settings.path, "production", "path")
