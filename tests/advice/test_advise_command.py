@@ -152,3 +152,24 @@ def test_standard_graphs_hold_the_assessment(tmp_path):
 )
 def test_ices_rounding(value, text):
     assert ices_round(value) == text
+
+
+def test_another_rule_does_not_inherit_the_numbers_of_the_one_it_replaces(cli, data, tmp_path):
+    text = '[data]\npath = "data"\n[assess]\nretro = 0\n[advise]\n'
+    own = 'rule = {preset = "constant-f", f_target = 0.05}\n'
+    write_files(tmp_path, {"plain.toml": text, "own.toml": text + own})
+    assert cli("run", "own.toml", *QUICK, "--out", "own").status == 0
+    sources = {"plain": "plain.toml", "file": "own.toml", "saved": "own/result.nc"}
+    for out, source in sources.items():
+        assert cli("advise", source, *QUICK, "--set", "advise.rule=ices", "--out", out).status == 0
+    assert contents(tmp_path / "file") == contents(tmp_path / "plain")
+    assert contents(tmp_path / "saved") == contents(tmp_path / "plain")
+
+
+def test_a_saved_tac_is_not_carried_to_another_year(cli, data, tmp_path):
+    first = ("--retro", 0, "--set", "advise.previous_tac=123", "--out", "first")
+    assert cli("advise", data, *QUICK, *first).status == 0
+    for out, year in (("same", ()), ("earlier", ("--last-year", 2010))):
+        assert cli("advise", "first/result.nc", *QUICK, *year, "--out", out).status == 0
+    tacs = [bv.load(out).settings["advise"].get("previous_tac") for out in ("same", "earlier")]
+    assert tacs == [123, None]

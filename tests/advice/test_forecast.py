@@ -220,3 +220,8 @@ def test_one_year_of_data_is_enough_with_agreed_points():
     advice = advise(fit, fmsy=0.25, blim=400, btrigger=600)
     assert headline(advice)["fbar"] == 0.25
     assert "at least 3 pairs" in advice.reference_points.set_index("name")["basis"]["Fcrash"]
+
+
+def test_the_option_of_unchanged_ssb_leaves_it_so_with_fishing_before_spawning():
+    options = quick(cod_like(**SPAWNING)).catch_options.set_index("basis")
+    assert options.loc["SSB unchanged", "ssb_change"] == pytest.approx(0, abs=1e-6)

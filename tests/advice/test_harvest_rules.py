@@ -160,3 +160,11 @@ def test_with_no_rule_chosen_an_undefined_fmsy_gets_a_proxy_and_a_warning():
     advice = quick(msy={"highest_f": 0.02})
     assert headline(advice)["fbar"] == points_of(advice)["F0.1"]
     assert "uses F0.1 in its place" in details(advice.checks, "Fmsy proxy")
+
+
+def test_a_tac_limit_does_not_keep_a_closed_fishery_open_below_blim():
+    closing = HarvestRule.from_function(lambda ssb: 0.0, tac_limit=0.2)
+    above, below = (quick(rule=closing, previous_tac=1000, blim=blim) for blim in (1, 1e7))
+    assert headline(above)["catch"] == pytest.approx(800)
+    assert details(above.checks, "TAC limit", "warn")
+    assert headline(below)["catch"] == 0

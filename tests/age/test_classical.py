@@ -87,3 +87,9 @@ def test_xsa_names_the_data_that_it_leaves_unused():
     assert '"eggs"' in details(fit.checks, "unused index", "warn")
     assert "1997-2004" in details(fit.checks, "unused observations", "warn")
     assert "did not converge" in details(fit.checks, "convergence", "warn")
+
+
+def test_adapt_runs_on_few_ages_with_its_defaults():
+    stock = simulated(years=20).stock.select(plus_group=4, fbar=(2, 3))
+    usual, given = (bv.assess(stock, bv.Adapt(**own)) for own in ({}, {"oldest_f_ages": 2}))
+    pd.testing.assert_frame_equal(usual.summary, given.summary)

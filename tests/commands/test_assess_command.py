@@ -216,3 +216,21 @@ def test_the_sweep_has_a_row_for_each_combination(cli):
     assert row["ssb"] == pytest.approx(fit.summary["ssb"].iloc[-1])
     assert row["rho_ssb"] == pytest.approx(bv.retrospective(fit, 2).mohn["rho"][1])
     assert (OUT / "figures/sweep.png").exists()
+
+
+def test_a_compared_run_that_does_not_suit_or_match_is_flagged(cli, tmp_path):
+    text = (
+        '[data]\npath = "data"\nfbar = [3, 5]\n[[compare]]\nname = "young"\ndata.fbar = [2, 3]\n'
+        '[[compare]]\nname = "blind"\nmodel = "adapt"\ndata.fleets = []\n'
+    )
+    write_files(tmp_path, {"p.toml": text})
+    assert cli("assess", "p.toml", *QUICK).status == 0
+    checks = pd.read_csv(OUT / "checks.csv")
+    assert "young: its mean F is over ages 2-3" in details(checks, "fbar ages", "warn")
+    assert "blind" in details(checks, "comparison", "fail")
+
+
+def test_taking_a_saved_plus_group_as_a_true_age_is_flagged(cli):
+    assert cli("assess", "data", *QUICK, "--plus-group", 7, "--out", "first").status == 0
+    assert cli("assess", "first/result.nc", *QUICK, "--plus-group", "false").status == 0
+    assert "Age 7 was a plus group" in details(pd.read_csv(OUT / "checks.csv"), "plus group")

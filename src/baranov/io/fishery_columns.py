@@ -141,6 +141,7 @@ class Sheet(NamedTuple):
 
     def amounts(self, column: Column) -> Floats:
         """A column of catches, efforts or numbers of fish, which cannot be negative."""
+        self.records.refuse_percent(column.key)
         values = self.records.numbers(column.key)
         for row in np.flatnonzero(values < 0)[:1]:
             raise InputError(
@@ -172,7 +173,7 @@ class Sheet(NamedTuple):
 def grids_of(source: TableSource, notes: list[Check]) -> list[Grid]:
     """The cells of a data frame, a file or each of a workbook's sheets."""
     if isinstance(source, pd.DataFrame):
-        frame = source.reset_index() if source.index.name else source
+        frame = source.reset_index() if any(source.index.names) else source
         text = frame.to_csv(index=False, float_format="%.17e")
         return [text_grid("sep=,\n" + text, Path("table"))]
     opened = open_source(Path(source))
@@ -187,10 +188,13 @@ def read_sheet(
     def has_roles(names: set[str]) -> bool:
         return len(names - {""}) > 1 and wanted({describe(name).role for name in names if name})
 
+    def role(title: str) -> str:
+        return describe(title).role
+
     found = []
     for grid in grids_of(source, notes):
         own: list[Check] = []
-        if records := find_records(years_down(grid), has_roles, own):
+        if records := find_records(years_down(grid), has_roles, own, role):
             found.append((records, own))
     name = "table" if isinstance(source, pd.DataFrame) else Path(source).name
     if not found:

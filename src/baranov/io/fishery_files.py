@@ -226,6 +226,8 @@ def _read(role: str, grid: Grid, spellings: Mapping[str, Spellings], notes: list
                 _switch(text, records.place(row)) for row, text in enumerate(records.texts(name))
             ]
         else:
+            if name in ("landings", "discards", "catch"):
+                records.refuse_percent(name)
             columns[name] = records.numbers(name)
     if unused := [name for name in records.columns if name not in columns and name != _KEPT]:
         absent = [

@@ -9,7 +9,7 @@ import numpy as np
 from baranov.data.checks import Check
 from baranov.errors import InputError
 from baranov.io.grid import Grid, Row
-from baranov.io.headers import axis_label, column_name, is_total, names_year, plain_words
+from baranov.io.headers import axis_label, column_name, is_total, plain_words
 from baranov.io.numbers import readings
 from baranov.language import _
 from baranov.numerics.arrays import Floats, Integers
@@ -41,6 +41,14 @@ class Records:
     def texts(self, name: str) -> list[str]:
         """A column of text."""
         return [row.cells[self.columns[name]] for row in self.rows]
+
+    def refuse_percent(self, name: str) -> None:
+        """Refuse a column of percentages where an amount is needed."""
+        if "%" in self.title(name):
+            detail = _('{place}: "{title}" is a percentage. Give the amount, or remove the column.')
+            raise InputError(
+                detail.format(place=self.grid.place(self.header), title=self.title(name))
+            )
 
     def numbers(self, name: str) -> Floats:
         """A column of numbers, with NaN for the missing ones."""
@@ -85,11 +93,12 @@ def body_rows(grid: Grid, header: Row, notes: list[Check]) -> list[Row]:
         remark = no_number and (len(filled) < 2 or not rows)
         title = column_name(header.cells[row.cells.index(filled[0])])
         footer = title in _AXES and _FOOTER.match(plain_words(filled[0]))
-        numbering = not rows and _numbers_columns(header, row)
-        if remark or row.cells == header.cells or footer or numbering:
+        if remark or row.cells == header.cells or footer:
             passed.append(row.line)
         else:
             rows.append(row)
+    if _numbers_columns(header, rows):
+        passed = sorted([*passed, rows.pop(0).line])
     subtotals = _subtotals(header, rows)
     rows = [row for row in rows if row.line not in subtotals]
     for lines, status in ((passed, "pass"), (sorted(subtotals), "warn")):
@@ -104,11 +113,17 @@ def body_rows(grid: Grid, header: Row, notes: list[Check]) -> list[Row]:
     return rows
 
 
-def _numbers_columns(header: Row, row: Row) -> bool:
+def _numbers_columns(header: Row, rows: list[Row]) -> bool:
     """Russian tables number their columns 1, 2, 3 in a row below the header."""
-    by_year = any(names_year(cell) or axis_label(cell) is not None for cell in header.cells)
-    counted = [str(number + 1) for number in range(max(3, len(row.cells)))]
-    return by_year and row.cells == counted
+    if len(rows) < 2 or rows[0].cells != [str(at + 1) for at in range(max(3, len(header.cells)))]:
+        return False
+    # Such a row could be data, unless it puts a small number among calendar years or is long.
+    years = (
+        cell
+        for title, cell in zip(header.cells, rows[1].cells, strict=True)
+        if column_name(title) in _AXES
+    )
+    return len(header.cells) > 5 or any((axis_label(cell) or 0) > 1000 for cell in years)
 
 
 def _subtotals(header: Row, rows: list[Row]) -> set[int]:
@@ -130,9 +145,15 @@ def _subtotals(header: Row, rows: list[Row]) -> set[int]:
 
 
 def find_records(
-    grid: Grid, wanted: Callable[[set[str]], bool], notes: list[Check]
+    grid: Grid,
+    wanted: Callable[[set[str]], bool],
+    notes: list[Check],
+    meaning: Callable[[str], str] = column_name,
 ) -> Records | None:
-    """The records under the first row whose column names are the wanted ones."""
+    """The records under the first row whose column names are the wanted ones.
+
+    Two titles with one name may both stand if their `meaning` differs.
+    """
     for header in grid.rows[:MOST_TITLE_ROWS]:
         names = [column_name(cell) for cell in header.cells]
         if not wanted(set(names)):
@@ -147,19 +168,15 @@ def find_records(
         for position, name in enumerate(names):
             if name in columns:  # the same quantity in other units, or a true repeat
                 name = "_".join([name, str(position + 1)])
-                if (
-                    header.cells[position] in header.cells[:position]
-                    or wanted({*names} - {names[position]}) is False
+                first, second = header.cells[columns[names[position]]], header.cells[position]
+                if second in header.cells[:position] or (
+                    meaning(first) == meaning(second) and not wanted({*names} - {names[position]})
                 ):
                     raise InputError(
                         _(
                             '{place}: "{first}" and "{second}" give the same quantity. Rename or '
                             "remove one."
-                        ).format(
-                            place=grid.place(header),
-                            first=header.cells[columns[names[position]]],
-                            second=header.cells[position],
-                        )
+                        ).format(place=grid.place(header), first=first, second=second)
                     )
             if name and not name.startswith("unnamed_"):
                 columns[name] = position
