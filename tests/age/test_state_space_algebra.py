@@ -56,6 +56,7 @@ def test_the_banded_solve_and_selected_inverse_match_dense_algebra(seed, size, b
     own_rows = np.repeat(np.arange(len(rows)), np.diff(starts))
     for found, expected in (
         (frontal.backward(pattern, factor, half), sides @ inverse),
+        (frontal.inner_products(half), sides @ inverse @ sides.T),
         (half @ half.T, sides @ inverse @ sides.T),
         (root.T @ root, inverse),
         (np.log(factor.pivots).sum(), np.linalg.slogdet(normal)[1]),

@@ -105,7 +105,9 @@ def _factorise(
             column[i] = front[own, i]
             front[own, i] = front[i, own] = 0.0
         for i in range(width):
-            lower[unknown, i] = multiplier = column[i] / pivot
+            lower[unknown, i] = column[i] / pivot
+        for i in range(width):
+            multiplier = lower[unknown, i]
             if multiplier != 0:
                 for j in range(width):
                     front[i, j] -= multiplier * column[j]
@@ -129,6 +131,23 @@ def _forward(slots: Places, lower: Floats, pivots: Floats, front: Floats, sides:
             if value != 0:
                 for i in range(front.shape[1]):
                     front[side, i] -= value * lower[unknown, i]
+
+
+def inner_products(sides: Floats) -> Floats:
+    """Y Y'. At these sizes BLAS would wake its threads, which then spin beside the fit."""
+    products = np.empty((len(sides), len(sides)))
+    _inner_products(sides, products)
+    return products
+
+
+@kernel
+def _inner_products(sides: Floats, products: Floats) -> None:
+    for one in range(len(sides)):
+        for other in range(one + 1):
+            total = 0.0
+            for i in range(sides.shape[1]):
+                total += sides[one, i] * sides[other, i]
+            products[one, other] = products[other, one] = total
 
 
 def backward(pattern: Pattern, factor: Factor, sides: Floats) -> Floats:
@@ -173,11 +192,16 @@ def _invert(
     for unknown in range(len(slots) - 1, -1, -1):
         for i in range(width):
             column[i] = 0.0
-        for i in range(width):
-            multiplier = lower[unknown, i]
-            if multiplier != 0:
-                for j in range(width):
-                    column[j] -= multiplier * front[i, j]
+        for i in range(0, width, 4):  # four rows at once: the loops are too short to start often
+            first, second = lower[unknown, i], lower[unknown, i + 1]
+            third, fourth = lower[unknown, i + 2], lower[unknown, i + 3]
+            for j in range(width):
+                column[j] -= (
+                    first * front[i, j]
+                    + second * front[i + 1, j]
+                    + third * front[i + 2, j]
+                    + fourth * front[i + 3, j]
+                )
         own, variance = slots[unknown], 1 / pivots[unknown]
         for i in range(width):
             variance -= lower[unknown, i] * column[i]

@@ -5,6 +5,7 @@ errors are SPiCT's (Pedersen and Berg 2017). The process error is seldom well kn
 average over a grid of it, as in Rue, Martino and Chopin (2009).
 """
 
+import contextlib
 import math
 from dataclasses import dataclass
 from typing import NamedTuple, Self
@@ -31,6 +32,9 @@ _WIDTH_OF_Q = 100.0
 # The grid of ln process error has these steps, and ends where the log posterior is this much lower.
 _GRID_STEP, _GRID_DEPTH = 0.3, 6.0
 _DIFFERENCE, _STEPS, _NO_LIKELIHOOD = 2e-3, 200, 1e10
+# The loss is only as exact as the inner search. So many level trials within this of the best end
+# the outer one, whose line search would chase the noise.
+_NOISE, _LEVEL_SLOPE, _IDLE_TRIALS = 1e-4, 0.02, 4
 
 
 class Mode(NamedTuple):
@@ -95,10 +99,10 @@ class Posterior:
         """The most likely errors, by L-BFGS-B, and whether the loss is level there."""
         from scipy.optimize import minimize
 
-        best, level = start, False
+        best, level, idle = start, False, 0
 
         def objective(errors: Floats) -> tuple[float, Floats]:
-            nonlocal best, level
+            nonlocal best, level, idle
             centre = self.near(errors.copy(), best)
             up, down = np.array(
                 [
@@ -107,17 +111,22 @@ class Posterior:
                 ]
             ).T
             slopes = (up - down) / (2 * _DIFFERENCE)
+            flat = abs(centre.loss - best.loss) < _NOISE and np.abs(slopes).max() < _LEVEL_SLOPE
+            idle = idle + 1 if flat else 0
             if centre.loss <= best.loss + 1e-6:
                 bends = np.maximum((up + down - 2 * centre.loss) / _DIFFERENCE**2, 1.0)
                 steps = np.clip(errors - slopes / bends, *self.error_bounds) - errors
                 best, level = centre, bool(-steps @ slopes < 0.05)
+            if level and idle >= _IDLE_TRIALS:
+                raise StopIteration
             return centre.loss, slopes
 
         bounds = self.error_bounds.T.tolist()
         options = {"ftol": 1e-9, "gtol": 1e-3, "maxfun": 100}
-        minimize(
-            objective, start.errors, jac=True, method="L-BFGS-B", bounds=bounds, options=options
-        )  # type: ignore[call-overload]
+        with contextlib.suppress(StopIteration):
+            minimize(
+                objective, start.errors, jac=True, method="L-BFGS-B", bounds=bounds, options=options
+            )  # type: ignore[call-overload]
         return best, level
 
     def grid(self, peak: Mode) -> list[Mode]:

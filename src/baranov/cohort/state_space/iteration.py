@@ -120,7 +120,8 @@ def score(problem: Problem, point: Point, local: Local, judgement: Judgement | N
     freedom = np.bincount(groups, 1 - local.leverages, count)
     pulls = frontal.grouped_gradients(problem.pattern, local.entries, weighted, groups, count)
     pulls = frontal.forward(problem.pattern, local.factor, pulls)
-    gradient, information = (squares - freedom) / 2, (np.diag(squares) - pulls @ pulls.T) / 2
+    gradient = (squares - freedom) / 2
+    information = (np.diag(squares) - frontal.inner_products(pulls)) / 2
     gradient[FIXED] = information[FIXED] = information[:, FIXED] = pulls[FIXED] = 0
     if judgement is not None:
         observed, own = groups[: len(problem.tails.fleets)], problem.tails.parameters

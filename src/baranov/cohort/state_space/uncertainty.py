@@ -43,7 +43,7 @@ def uncertainty(stock: Stock, solution: Solution) -> Uncertainty:
     point, local, tails = estimate.point, estimate.local, problem.tails
     _gradient, information, pulls = score(problem, point, local, judged(problem, point, local))
     root = np.linalg.inv(np.linalg.cholesky(information))
-    shifts = frontal.backward(problem.pattern, local.factor, root @ pulls)
+    shifts = frontal.backward(problem.pattern, local.factor, np.einsum("ij,jk->ik", root, pulls))
 
     probes, count = _series(stock, solution), len(local.precisions)
     rows = stack([problem.rows, probes])
