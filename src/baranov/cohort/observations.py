@@ -81,5 +81,11 @@ def catchability_table(stock: Stock, indices: Sequence[Observed], logs: Floats) 
         for (index, table), own in zip(indices, logs, strict=True)
         for column in np.flatnonzero(~np.isnan(table).all(axis=0))
     ]
-    frame = pd.DataFrame(rows, columns=["index", "age", "catchability"])
-    return frame.astype({"index": str, "age": "Int64", "catchability": float})
+    names, ages, values = zip(*rows, strict=True) if rows else ((), (), ())
+    return pd.DataFrame(
+        {
+            "index": pd.array(names, dtype=str),
+            "age": pd.array(ages, dtype="Int64"),
+            "catchability": np.array(values, float),
+        }
+    )
