@@ -70,6 +70,8 @@ def test_discards_in_percent_are_not_added_as_tonnes(tmp_path):
         "year,fleet,catch,effort\n2001,A,100,10\n2001,B,50,10\n2001,Total,150,20\n"
         "2002,A,80,10\n2002,B,40,10\n2002,Total,120,20",
         "year,fleet,catch,effort\n2001,A,100,10\n,B,50,10\n2002,A,80,10\n,B,40,10",
+        "year,fleet,catch,effort\n2001,A,100,10\n2001,\u00c5l,50,10\n"
+        "2002,\uff21,80,10\n2002,A\u030al,40,10",
         "vessel,year,catch,effort\n#1,2001,100,10\n#2,2001,50,10\n#1,2002,80,10\n#2,2002,40,10",
     ],
 )

@@ -1,5 +1,6 @@
 """Names of fleets, stocks and surveys that were typed in more than one way."""
 
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass, field
 
@@ -7,6 +8,11 @@ from baranov.data.checks import Check
 from baranov.language import _
 
 MOST_LISTED = 10
+
+
+def _folded(name: str) -> str:
+    """A letter may also be encoded in several ways, as an accented one is on macOS."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".") or name
 
 
 @dataclass
@@ -19,9 +25,7 @@ class Spellings:
     def unified(self, names: list[str], source: str) -> list[str]:
         """Each name as an earlier table spelled it, or else as this one mostly does."""
         usual = {
-            name: self._chosen.setdefault(
-                " ".join(name.casefold().split()).rstrip(".") or name, name
-            )
+            name: self._chosen.setdefault(_folded(name), name)
             for name, _count in Counter(names).most_common()
         }
         if changed := [f'"{name}" = "{own}"' for name, own in usual.items() if name != own]:
