@@ -56,6 +56,12 @@ def test_a_data_frame_may_hold_its_years_in_the_index():
     )
 
 
+def test_a_cv_in_percent_is_read(tmp_path):
+    path = table(tmp_path, "Year;Catch;Survey;CV (%)", YEARS, CATCH, CPUE, 0 * YEARS + 25)
+    errors = bv.read_catch_series(path).table["se_Survey"]
+    np.testing.assert_allclose(errors, np.sqrt(np.log(1 + 0.25**2)))
+
+
 def test_discards_in_percent_are_not_added_as_tonnes(tmp_path):
     with pytest.raises(bv.InputError, match=r'line 1: "Discards \(%\)" is a percentage'):
         bv.read_catch_series(table(tmp_path, "Year;Landings;Discards (%)", YEARS, CATCH, EFFORT))

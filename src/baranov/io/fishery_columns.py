@@ -140,8 +140,9 @@ class Sheet(NamedTuple):
         return 2 * sum(not readings(text) for text in filled) > len(filled)
 
     def amounts(self, column: Column) -> Floats:
-        """A column of catches, efforts or numbers of fish, which cannot be negative."""
-        self.records.refuse_percent(column.key)
+        """A column of catches, efforts, numbers of fish or errors, which cannot be negative."""
+        if column.role not in ("cv", "se"):
+            self.records.refuse_percent(column.key)
         values = self.records.numbers(column.key)
         for row in np.flatnonzero(values < 0)[:1]:
             raise InputError(
