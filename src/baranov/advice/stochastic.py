@@ -9,8 +9,8 @@ from baranov.advice.conditions import Conditions
 from baranov.advice.per_recruit import PerRecruit
 from baranov.advice.population import Population
 from baranov.advice.settings import MsySettings
-from baranov.advice.stock_recruit import Curves, autoregressive
-from baranov.numerics.arrays import Floats, writable
+from baranov.advice.stock_recruit import Curves
+from baranov.numerics.arrays import Floats, autoregressive, writable
 
 RISK = 0.05
 RANGE_SHARE = 0.95

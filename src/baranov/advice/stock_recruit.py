@@ -9,7 +9,14 @@ from baranov.advice.settings import RecruitmentSettings
 from baranov.data.settings import SettingError
 from baranov.data.stock import Stock
 from baranov.language import _, span
-from baranov.numerics.arrays import Floats, Integers, known_mean, positive_log, ratio
+from baranov.numerics.arrays import (
+    Floats,
+    Integers,
+    autoregressive,
+    known_mean,
+    positive_log,
+    ratio,
+)
 from baranov.production.recruitment import CURVES, FEWEST_PAIRS, Curve, fit_curve, recruits
 
 FORMULAS: dict[Curve, str] = {
@@ -57,14 +64,6 @@ class Curves(NamedTuple):
         """Errors in ln R from standard normal draws, with years along the first axis."""
         innovations = normals * (self.sigma * np.sqrt(1 - self.rho**2))
         return autoregressive(innovations, self.rho, self.last_error)
-
-
-def autoregressive(innovations: Floats, rho: Floats | float, before: Floats | float) -> Floats:
-    """e[t] = rho e[t - 1] + innovation[t], along the first axis."""
-    errors = np.empty_like(innovations)
-    for year, innovation in enumerate(innovations):
-        errors[year] = before = rho * before + innovation
-    return errors
 
 
 @dataclass(frozen=True)

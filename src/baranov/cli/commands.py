@@ -11,7 +11,6 @@ from baranov.data.checks import checks_table
 from baranov.data.settings import Key
 from baranov.errors import InputError
 from baranov.io.output import refuse_foreign, results_folder, write_csv, write_new
-from baranov.io.stock_files import read_files
 from baranov.language import _
 from baranov.project import toml
 from baranov.project.inspection import inspect_project, project_text
@@ -49,19 +48,8 @@ def _project(command: str, target: str, options: Options) -> Project:
         return Project.read(path).given(_settings(options))
     section = "data" if command in AGE_JOBS else command
     if command in ("init", "check"):
-        section = _section_for(path)
+        section = section_for(path)
     return Project({}).given([((section, "path"), target), *_settings(options)])
-
-
-def _section_for(path: Path) -> str:
-    """A stock if the path holds one, else what it looks like."""
-    section = section_for(path)
-    if section is not None:
-        try:
-            read_files(path, {}, None)
-        except InputError:
-            return section
-    return "data"
 
 
 def _settings(options: Options) -> Iterator[tuple[Key, Any]]:

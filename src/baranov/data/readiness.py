@@ -18,6 +18,7 @@ from baranov.numerics.arrays import Floats, ratio
 # The sum of products may differ from the reported tonnes by this share without a warning.
 TONNES_TOLERANCE = 0.05
 OTHER_UNITS = 10.0  # between the stock weights and the catch weights
+_NEVER_ALL_ZERO = ("stock_weights", "natural_mortality", "maturity")
 
 
 def settle(stock: Stock) -> Stock:
@@ -53,7 +54,7 @@ def _with_default_plus_group(stock: Stock) -> Stock:
 
 def _without_placeholders(stock: Stock) -> Stock:
     """A row of zeros for the year after the catch only holds the place of data to come."""
-    for name in ("stock_weights", "natural_mortality", "maturity"):
+    for name in _NEVER_ALL_ZERO:
         values = stock._arrays[name]
         if len(values) > len(stock.years) and (values[-1] == 0).all() and values[-2].any():
             detail = _("{source}: the row for {year} is all zeros, and is read as missing.")
@@ -152,7 +153,7 @@ def _catch_doubts(stock: Stock) -> Iterator[Check]:
 
 
 def _biology_doubts(stock: Stock) -> Iterator[Check]:
-    for name in ("stock_weights", "natural_mortality", "maturity"):
+    for name in _NEVER_ALL_ZERO:
         if (empty := ~stock._array(name).any(axis=1)).any():
             detail = _("{source}: every value in {years} is zero. Check these rows.")
             years, source = runs(np.array(stock.years)[empty]), stock._sources.get(name, name)

@@ -7,12 +7,11 @@ import numpy as np
 
 from baranov.advice.forecast import intermediate_f
 from baranov.advice.population import Population
-from baranov.advice.stock_recruit import autoregressive
 from baranov.evaluation.management import Advised, Manager
 from baranov.evaluation.observing import Observer, Sampling
 from baranov.evaluation.operating import Fished, Start, Truth, luck_of
 from baranov.evaluation.settings import Assessment, EvaluationSettings, Scenario
-from baranov.numerics.arrays import Floats, ratio
+from baranov.numerics.arrays import Floats, autoregressive, ratio
 
 # What is kept of each replicate and year. The last three are 0 or 1.
 PATHS = (

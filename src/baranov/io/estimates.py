@@ -18,7 +18,7 @@ from baranov.io.grid import is_workbook
 from baranov.io.headers import plain_words
 from baranov.io.roles import FISHING, NUMBERS
 from baranov.io.sources import Source, open_source
-from baranov.io.stock_files import PathLikeText, _one_long_table, locate
+from baranov.io.stock_files import PathLikeText, locate, one_long_table
 from baranov.language import _
 
 ROLES = (*QUANTITIES, NUMBERS, FISHING)
@@ -63,7 +63,7 @@ def gather(path: Path | None, named: Mapping[str, PathLikeText]) -> Gathered:
     if isinstance(located, Found):
         sources, tables, has_indices = located.tables, {}, bool(located.indices)
     else:
-        tables, indices = _one_long_table(located, notes, set(), ROLES)
+        tables, indices = one_long_table(located, notes, set(), ROLES)
         sources, has_indices = dict.fromkeys(tables, located), bool(indices)
     sources = sources | {role: open_source(Path(file)) for role, file in named.items()}
     kept = {role: table for role, table in tables.items() if role not in named}

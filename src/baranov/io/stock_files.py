@@ -83,7 +83,7 @@ def read_files(
         if isinstance(located, Found):
             found = located
         else:
-            tables, indices = _one_long_table(located, notes, timed)
+            tables, indices = one_long_table(located, notes, timed)
             found.tables = dict.fromkeys(tables, located)
     overrides = {role: open_source(Path(file)) for role, file in named.items()}
     for role, source in (found.tables | overrides).items():
@@ -140,7 +140,7 @@ def locate(path: Path, taken: set[str], notes: list[Check]) -> Found | Source:
     return by_listing(path, taken, notes) if source.kind == "index" else source
 
 
-def _one_long_table(
+def one_long_table(
     source: Source, notes: list[Check], timed: set[str], roles: Collection[str] = QUANTITIES
 ) -> tuple[dict[str, Table], list[Index]]:
     """A column per quantity, or a `quantity` column beside a `value` column."""

@@ -37,3 +37,11 @@ def positive_log(values: Floats) -> Floats:
 def known_mean(values: Floats, axis: int = 0) -> Floats:
     """The mean of the values that are not NaN, and NaN where there are none."""
     return ratio(np.nansum(values, axis=axis), np.sum(~np.isnan(values), axis=axis, dtype=float))
+
+
+def autoregressive(innovations: Floats, rho: Floats | float, before: Floats | float) -> Floats:
+    """e[t] = rho e[t - 1] + innovation[t], along the first axis."""
+    errors = np.empty_like(innovations)
+    for year, innovation in enumerate(innovations):
+        errors[year] = before = rho * before + innovation
+    return errors

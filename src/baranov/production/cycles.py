@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from baranov.language import _
-from baranov.numerics.arrays import Floats, ratio
+from baranov.numerics.arrays import Floats, autoregressive, ratio
 
 SIMULATIONS = 999
 LEVEL = 0.05
@@ -60,9 +60,7 @@ def _strengths(series: Floats, basis: Floats, waves: Floats) -> Floats:
 def _red_noise(persistence: float, shocks: Floats) -> Floats:
     series = shocks.copy()
     series[:, 0] /= np.sqrt(1 - persistence**2)
-    for year in range(1, series.shape[1]):
-        series[:, year] += persistence * series[:, year - 1]
-    return series
+    return autoregressive(series.T, persistence, 0.0).T
 
 
 def find_cycle(values: Floats, trend: bool, random: np.random.Generator) -> Cycle:

@@ -156,11 +156,9 @@ def _main_fit(
                 depletion=freed.others["initial_biomass"] / freed.k,
                 msy=quantity(freed.msy),
             )
+            yield Check("initial depletion", "warn", detail)
         else:
             detail = _(
                 "The stock is taken as unfished in {year}. The data do not speak against it."
             )
-            detail = detail.format(year=series.years[0])
-        yield Check(
-            *(("initial depletion", "warn") if gain > DECISIVE else ("assumption", "pass")), detail
-        )
+            yield Check("assumption", "pass", detail.format(year=series.years[0]))

@@ -27,6 +27,13 @@ FEW_VALUES, LEAST_ERROR_OF_FEW, LEAST_ERROR = 8, 0.05, 1e-6
 RIVAL_RATIO = 1.1
 
 
+def step_form(settings: Production, method: Method) -> int:
+    """How a year's fishing is taken, in the fit and in its projections."""
+    if method == "continuous":
+        return CONTINUOUS
+    return START if settings.index_timing == "start" else MID_YEAR
+
+
 @dataclass(frozen=True)
 class Problem:
     """One dynamic method and model on one series."""
@@ -41,7 +48,7 @@ class Problem:
     def pose(cls, series: CatchSeries, settings: Production, model: Growth, method: Method) -> Self:
         """Lay out the data for the kernels."""
         continuous, indices = method == "continuous", series._indices
-        form = CONTINUOUS if continuous else START if settings.index_timing == "start" else MID_YEAR
+        form = step_form(settings, method)
         unit = float(series._catch.max())
         # The mean biomass of the year after the catch is unknown.
         stops = [len(series.years) + (own.at_start or form == START) for own in indices]

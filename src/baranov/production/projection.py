@@ -90,7 +90,8 @@ def project(fit: ProductionFit, draws: Any = None) -> Analysis:
     `risk_below_bmsy` and `risk_shortfall` are the shares of draws under Bmsy, and unable to give
     the catch, in that year. Every scenario meets the same process errors.
     """
-    from baranov.production.dynamics import CONTINUOUS, MID_YEAR, START, carry_forward
+    from baranov.production.dynamics import carry_forward
+    from baranov.production.problem import step_form
 
     stocks, last_f = _stocks(fit, draws)
     years = fit._years.stop + np.arange(fit.settings.projection.years)
@@ -100,8 +101,7 @@ def project(fit: ProductionFit, draws: Any = None) -> Analysis:
             stream(draws.seed, "projection").standard_normal((years.size, len(stocks) - 1)).T
         )
     shocks = np.exp(normal * stocks[:, 5:])
-    form = START if fit.settings.index_timing == "start" else MID_YEAR
-    form = CONTINUOUS if fit.method == "continuous" else form
+    form = step_form(fit.settings, fit.method)
     fmsy = stocks[:, :1] / stocks[:, 2:3]
     bmsy = msy_of(stocks)[:, None] / fmsy
     parts, checks = [], []

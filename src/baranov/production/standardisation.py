@@ -1,6 +1,6 @@
 """Effort and CPUE in the units of one standard fleet."""
 
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 import pandas as pd
@@ -50,8 +50,8 @@ def standardise(
     factors. In each, effort is the whole catch over the standard CPUE. By default the standard is
     the fleet that fished in the most years. `tables["standardised"]` is a catch series.
     """
-    if method not in ("gulland", "standard-fleet", "log-linear"):
-        refuse_name(("method",), method, ("gulland", "standard-fleet", "log-linear"))
+    if method not in get_args(Standardiser):
+        refuse_name(("method",), method, get_args(Standardiser))
     table, checks = records._table.rename(columns={"haul": "year"}), list(records._notes)
     paired = "haul" in records._table
     if paired and method == "standard-fleet":

@@ -14,7 +14,7 @@ import numpy as np
 
 from baranov.errors import FitError
 from baranov.language import _
-from baranov.numerics.arrays import Floats
+from baranov.numerics.arrays import LIMITS, Floats
 from baranov.production import estimate as found
 from baranov.production import laplace
 from baranov.production.dynamics import LEAST_ESCAPE, MID_YEAR
@@ -256,7 +256,7 @@ class Sampler:
             return float(self.weights @ stdtr(problem.freedom, (value - centres) / spreads)) - share
 
         ends = (centres - 10 * spreads).min(), (centres + 10 * spreads).max()
-        low, high = (math.exp(brentq(excess, *ends, args=(share,))) for share in (0.025, 0.975))
+        low, high = (math.exp(brentq(excess, *ends, args=(share,))) for share in LIMITS)
         return low, high
 
     def draw(self, random: np.random.Generator) -> dict[str, Floats]:

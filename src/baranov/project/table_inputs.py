@@ -13,10 +13,10 @@ from baranov.io.discovery import folder_sources, sheet_sources
 from baranov.io.fishery_columns import read_sheet
 from baranov.io.fishery_files import read_tables
 from baranov.io.fishery_headers import table_role
-from baranov.io.fleet_tables import read_fleets
 from baranov.io.grid import is_workbook
 from baranov.io.saved import is_saved_result
 from baranov.io.sources import open_source
+from baranov.io.stock_files import read_files
 from baranov.language import _, span
 from baranov.mixed.assessed import with_advice
 from baranov.project.context import Run
@@ -26,7 +26,18 @@ from baranov.report.blocks import Listing
 TABLE_JOBS = ("standardise", "production", "interact", "mixed")
 
 
-def section_for(path: Path) -> str | None:
+def section_for(path: Path) -> str:
+    """`data` if the path holds a stock, else the job whose input it looks like."""
+    section = _resembled(path)
+    if section is not None:
+        try:
+            read_files(path, {}, None)
+        except InputError:
+            return section
+    return "data"
+
+
+def _resembled(path: Path) -> str | None:
     """The job whose input this looks like, by its tables' names or its header."""
     try:
         if path.is_dir() or is_workbook(path):
@@ -73,14 +84,14 @@ def _read(
     if section == "production":
         series, pairs, notes = job(section).read_input(run, settings)
         return {"catches": series and series.table, "spawners_recruits": pairs}, notes
+    if section == "standardise":
+        fleets = job(section).read_input(run, settings)
+        return {"fleets": fleets._table.join(fleets._factors)}, fleets._notes
     if given["path"] is None:
         if section == "interact":  # the model is given in full
             return {}, ()
         raise SettingError(("path",), _("this setting must be given."))
     path = run.path(given["path"], section, "path")
-    if section == "standardise":
-        fleets = read_fleets(path, fleet=given["fleet"], factors=given["factors"])
-        return {"fleets": fleets._table.join(fleets._factors)}, fleets._notes
     if section == "interact":
         if is_saved_result(path):
             return {}, ()

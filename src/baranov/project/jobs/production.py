@@ -6,7 +6,7 @@ import pandas as pd
 from pydantic import Field
 
 from baranov.data.checks import Check
-from baranov.data.settings import Count, OneOrMore, SettingError
+from baranov.data.settings import Count, OneOrMore, SettingError, inside
 from baranov.data.tabled import Analysis
 from baranov.diagnostics.diagnosis import diagnose
 from baranov.diagnostics.peels import USUAL_PEELS, most_peels
@@ -140,9 +140,10 @@ def read_input(run: Run, settings: ProductionJob) -> ProductionInput:
 def _catches(series: CatchSeries, settings: ProductionJob, seed: int, alone: bool) -> Analysis:
     """Beside other analyses, a series that is too short or flat for this one is no error."""
     try:
-        return analyse_catches(series, settings.series, seed=seed)
-    except SettingError as error:
-        raise SettingError(("series", *error.key), error.reason) from None
+        with inside("series"):
+            return analyse_catches(series, settings.series, seed=seed)
+    except SettingError:
+        raise
     except InputError as error:
         if alone or settings.series != CatchAnalysis():
             raise

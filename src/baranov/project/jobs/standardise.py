@@ -8,6 +8,7 @@ from baranov.data.settings import OneOrMore, SettingError, Settings
 from baranov.io.fleet_tables import read_fleets
 from baranov.io.sources import open_source
 from baranov.language import N_, _
+from baranov.production.fleets import FleetRecords
 from baranov.production.standardisation import Standardiser, standardise
 from baranov.project.context import Run
 from baranov.project.outcome import Outcome
@@ -54,15 +55,21 @@ class Standardise(Settings):
 SETTINGS = Standardise
 
 
+def read_input(run: Run, settings: Standardise) -> FleetRecords:
+    """The table of fleets."""
+    if settings.path is None:
+        raise SettingError(("path",), _("this setting must be given."))
+    source = run.path(settings.path, "standardise", "path")
+    records = read_fleets(source, fleet=settings.fleet, factors=settings.factors)
+    run.inputs.add(open_source(source).path)
+    return records
+
+
 def run(run: Run) -> Outcome:
     """Read the fleets and standardise their effort."""
     settings = run.settings("standardise", Standardise)
     with run.within("standardise"):
-        if settings.path is None:
-            raise SettingError(("path",), _("this setting must be given."))
-        source = run.path(settings.path, "standardise", "path")
-        records = read_fleets(source, fleet=settings.fleet, factors=settings.factors)
-        run.inputs.add(open_source(source).path)
+        records = read_input(run, settings)
         standard = None if settings.standard is None else str(settings.standard)
         result = standardise(records, settings.method, standard)
     tables = result._tables
