@@ -54,3 +54,11 @@ def test_two_workers_really_run_at_once():
 def test_streams_differ_by_seed_purpose_and_replicate():
     keys = [(1, "a", 0), (2, "a", 0), (1, "b", 0), (1, "a", 1), (1, "a", 0)]
     assert len({stream(*key).random() for key in keys}) == 4
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_repeated_work_stays_off_the_thread_that_ctrl_c_reaches(workers):
+    threads = parallel_map(
+        lambda item: threading.current_thread(), range(4), workers=workers, label=""
+    )
+    assert threading.main_thread() not in set(threads)

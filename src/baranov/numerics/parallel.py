@@ -97,10 +97,8 @@ def _pool(workers: Workers) -> Iterator[Pool]:
     count = _cores() if workers is None else workers
     if count < 1:
         raise InputError(_("The number of workers must be 1 or more."))
-    if count == 1:
-        yield Pool(lambda task: task, lambda: 1)
-        return
-    # Threads suffice because the kernels release the GIL, and they start at once.
+    # Threads suffice because the kernels release the GIL, and they start at once. One worker has a
+    # thread too: Ctrl-C reaches the main thread, and crashes Numba as it returns an array there.
     threads = ThreadPoolExecutor(count)
     try:
         yield Pool(lambda task: threads.submit(task).result, lambda: 4 * count)
